@@ -1,0 +1,1 @@
+"""On-site wind monitor and evacuation advisor for tents and stages."""

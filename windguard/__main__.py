@@ -1,0 +1,3 @@
+from windguard.cli.main import main
+
+main()

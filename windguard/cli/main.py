@@ -1,0 +1,37 @@
+"""The `windguard` command."""
+
+import sys
+from importlib import import_module
+
+import typer
+
+from windguard.errors import UserError
+
+# Each is a module of this package with a `command`: a function, or a Typer group.
+COMMANDS = ("demo", "run", "limits", "decode", "replay", "user")
+
+
+def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+    @app.callback()
+    def windguard() -> None:
+        """Wind monitor and evacuation advisor for tents and stages."""
+
+    for name in names:
+        command = import_module(f"windguard.cli.{name}").command
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command(name)(command)
+    return app
+
+
+def main() -> None:
+    # Loading only the command that was asked for keeps start-up quick on a Pi.
+    asked = tuple(name for name in COMMANDS if [name] == sys.argv[1:2])
+    try:
+        build_app(asked or COMMANDS)(prog_name="windguard")
+    except UserError as error:
+        print(f"windguard: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,1 @@
+"""The pure state machine: readings, ticks and commands go in, events come out."""
