@@ -1,0 +1,35 @@
+"""The `[[alerts]]` tables of a site file."""
+
+from collections.abc import Iterable
+from importlib import import_module
+from pkgutil import iter_modules
+from typing import Any, TypeAlias
+
+from windguard.alerts import channels
+from windguard.errors import UserError
+from windguard.schema import suggest, validate
+
+AlertConfig: TypeAlias = channels.ChannelSettings
+
+
+def parse_alert(table: dict[str, Any], source: str) -> AlertConfig:
+    known = sorted(module.name for module in iter_modules(channels.__path__))
+    if not isinstance(table, dict) or "type" not in table:
+        raise UserError(f"{source}: type is missing; use one of: {', '.join(known)}")
+    name = str(table["type"]).strip().casefold()
+    if name not in known:
+        raise UserError(f"{source}: type: unknown type {table['type']!r}; {suggest(name, known)}")
+    settings: type[AlertConfig] = import_module(f"{channels.__name__}.{name}").Settings
+    return validate(settings, {"id": name, **table, "type": name}, source)
+
+
+def by_id(configs: Iterable[AlertConfig]) -> dict[str, AlertConfig]:
+    """Numbers an id that is repeated: `webhook`, `webhook-2`."""
+    named: dict[str, AlertConfig] = {}
+    for config in configs:
+        name, number = config.id, 1
+        while name in named:
+            number += 1
+            name = f"{config.id}-{number}"
+        named[name] = config
+    return named
