@@ -1,7 +1,8 @@
-"""Speeds to and from text. Inside WindGuard every speed is in m/s."""
+"""Speeds and pressures to and from text. Inside WindGuard they are in m/s and Pa."""
 
 import math
 import re
+import unicodedata
 from enum import StrEnum
 
 
@@ -39,14 +40,20 @@ _SPELLINGS = {
     for spelling in spellings.split()
 }
 
-_SPEED = re.compile(r"\s*(\d+(?:[.,]\d*)?|[.,]\d+)\s*(.*?)\s*")
+_IN_PA = {"pa": 1, "nm2": 1, "danm2": 10, "kpa": 1000, "knm2": 1000, "psf": 47.88}
+
+_QUANTITY = re.compile(r"(\d{1,9}(?:[.,]\d*)?|[.,]\d+)\s*((?:[^\W\d_].*)?)")
 
 # The highest station mean of forces 0 to 11.
 BEAUFORT_UPPER_BOUNDS = (0.2, 1.5, 3.3, 5.4, 7.9, 10.7, 13.8, 17.1, 20.7, 24.4, 28.4, 32.6)
 
 
+def _bare(unit: str) -> str:
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", unit).casefold())
+
+
 def parse_unit(text: str) -> Unit:
-    unit = _SPELLINGS.get(re.sub(r"[\W_]", "", text.casefold()))
+    unit = _SPELLINGS.get(_bare(text))
     if unit is None:
         raise ValueError(f"{text!r} is not a unit of speed; use m/s, km/h, mph or kn")
     return unit
@@ -54,13 +61,23 @@ def parse_unit(text: str) -> Unit:
 
 def parse_speed(text: str) -> float:
     """Reads "24 mph" or "12,5 m/s" as m/s. A bare number is refused: units are never guessed."""
-    match = _SPEED.fullmatch(text)
+    match = _QUANTITY.fullmatch(text.strip())
     if not match:
         raise ValueError(f'{text!r} is not a speed; write a number and its unit, as in "17 m/s"')
     number, unit = match.groups()
     if not unit:
         raise ValueError(f'{number} has no unit; write "{number} m/s", or km/h, mph or kn')
     return parse_unit(unit).to_ms(float(number.replace(",", ".")))
+
+
+def parse_pressure(text: str) -> float:
+    """Reads "500 Pa" or "0,5 kN/m²" as Pa."""
+    match = _QUANTITY.fullmatch(text.strip())
+    if not match or _bare(match[2]) not in _IN_PA:
+        raise ValueError(
+            f'{text!r} is not a pressure; write a number and its unit, as in "500 Pa" or "0.5 kPa"'
+        )
+    return float(match[1].replace(",", ".")) * _IN_PA[_bare(match[2])]
 
 
 def format_number(speed: float, unit: Unit) -> str:

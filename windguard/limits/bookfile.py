@@ -1,0 +1,162 @@
+"""The book file format, which catalog books and users' own books share."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
+
+from windguard.language import Phrase, catalog, phrase, verbatim
+from windguard.limits.book import Book, Kind, State, Statement
+from windguard.limits.profile import Terrain, parse_terrain
+from windguard.schema import Day, Table, suggest, validate
+from windguard.textfile import read_toml
+from windguard.units import BEAUFORT_UPPER_BOUNDS, parse_pressure, parse_speed
+
+# Past these a figure is a slip of the unit: no tent is built for such a wind.
+_MAX_SPEED = 75.0
+_MAX_PRESSURE = 3500.0
+
+_Figure = float | dict[Terrain, float]
+_Height = Annotated[float, Field(ge=1, le=200)]
+_Id = Annotated[str, Field(min_length=1), AfterValidator(str.lower)]
+
+
+def _speed(value: object) -> float:
+    speed = parse_speed(str(value))
+    if not 0 < speed <= _MAX_SPEED:
+        raise ValueError(f"{value!r} is not between 0 and {_MAX_SPEED:g} m/s; check the unit")
+    return speed
+
+
+def _pressure(value: object) -> float:
+    pressure = parse_pressure(str(value))
+    if not 10 <= pressure <= _MAX_PRESSURE:
+        raise ValueError(f"{value!r} is not between 10 and {_MAX_PRESSURE:g} Pa; check the unit")
+    return pressure
+
+
+def _force(value: object) -> float:
+    if str(value) not in map(str, range(1, len(BEAUFORT_UPPER_BOUNDS))):
+        raise ValueError(f"{value!r} is not a Beaufort force; give a whole number from 1 to 11")
+    return int(str(value))
+
+
+def _by_terrain(parse: Callable[[object], float]) -> Callable[[object], _Figure]:
+    def figure(value: object) -> _Figure:
+        if not isinstance(value, dict):
+            return parse(value)
+        figures = {parse_terrain(name): parse(each) for name, each in value.items()}
+        if not figures or len(figures) < len(value):
+            raise ValueError("give one figure for each terrain that the book rates")
+        return figures
+
+    return figure
+
+
+def _vocabulary(prefix: str) -> Callable[[object], Phrase]:
+    def wording(value: object) -> Phrase:
+        if not isinstance(value, str) or not value.strip():
+            raise ValueError("must be text; write it in quotes")
+        name = value.strip().lower()
+        known = [k.removeprefix(prefix) for k in catalog("en", "book") if k.startswith(prefix)]
+        if name in known:
+            return phrase(f"book.{prefix}{name}")
+        if re.fullmatch(r"[a-z]+(-[a-z]+)+", value):
+            raise ValueError(f"{value!r} is neither a sentence nor known; {suggest(name, known)}")
+        return verbatim(value.strip().removesuffix("."))
+
+    return wording
+
+
+_Speeds = Annotated[_Figure | None, PlainValidator(_by_terrain(_speed))]
+
+
+class _StatementTable(Table):
+    pressure: Annotated[_Figure | None, PlainValidator(_by_terrain(_pressure))] = None
+    gust: _Speeds = None
+    mean: _Speeds = None
+    station_gust: _Speeds = None
+    station_mean: _Speeds = None
+    beaufort: Annotated[_Figure | None, PlainValidator(_by_terrain(_force))] = None
+    height: _Height | None = None
+    section: Annotated[str | None, BeforeValidator(str)] = None
+    note: str | None = None
+
+    def _kinds(self) -> list[Kind]:
+        return [kind for kind in Kind if getattr(self, kind) is not None]
+
+    @model_validator(mode="after")
+    def _one_figure(self) -> Self:
+        kinds = self._kinds()
+        if len(kinds) != 1:
+            raise ValueError(f"give exactly one of {', '.join(Kind)}; each needs its own table")
+        if self.height is not None and kinds[0] not in (Kind.PRESSURE, Kind.GUST, Kind.MEAN):
+            raise ValueError(f"{kinds[0]} is a weather station's figure, at 10 m; remove 'height'")
+        return self
+
+    def build(self) -> Statement:
+        (kind,) = self._kinds()
+        return Statement(kind, getattr(self, kind), self.height, self.section, self.note)
+
+
+class _StateTable(Table):
+    id: _Id
+    label: Annotated[Any, PlainValidator(_vocabulary("state-"))] = None
+    work: Annotated[Any, PlainValidator(_vocabulary("work-"))] = None
+    statements: list[_StatementTable] = Field(default_factory=list)
+    printed: list[_StatementTable] = Field(default_factory=list)
+
+    def build(self) -> State:
+        statements = tuple(table.build() for table in self.statements)
+        printed = tuple(table.build() for table in self.printed)
+        return State(self.id, self.label or verbatim(self.id), self.work, statements, printed)
+
+
+class _LayoutTable(Table):
+    id: _Id
+    title: str
+
+
+class _BookTable(Table):
+    title: str | None = None
+    document: str | None = None
+    top: _Height
+    height: _Height | None = None
+    valid_until: Day | None = None
+    snow_cm: Annotated[float, Field(ge=0)] | None = None
+    layouts: list[_LayoutTable] = Field(default_factory=list)
+    states: list[_StateTable] = Field(default_factory=list)
+    statements: list[_StatementTable] = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.states and self.statements:
+            raise ValueError("this book has states; write [[states.statements]] under each")
+        if not self.statements and not any(state.statements for state in self.states):
+            raise ValueError('no wind figure; add [[statements]] with one, as in gust = "20 m/s"')
+        for ids in ([state.id for state in self.states], [layout.id for layout in self.layouts]):
+            if twice := next((each for each in ids if ids.count(each) > 1), None):
+                raise ValueError(f"the id {twice!r} is used twice; give each its own")
+        return self
+
+    def build(self, book_id: str) -> Book:
+        statements = tuple(table.build() for table in self.statements)
+        standard = State("standard", phrase("book.state-standard"), None, statements)
+        states = [table.build() for table in self.states] or [standard]
+        return Book(
+            id=book_id,
+            title=self.title or book_id,
+            document=self.document,
+            top=self.top,
+            height=self.height or self.top,
+            valid_until=self.valid_until,
+            snow_cm=self.snow_cm,
+            layouts={layout.id: layout.title for layout in self.layouts},
+            states={state.id: state for state in states},
+        )
+
+
+def read_book(path: Path) -> Book:
+    return validate(_BookTable, read_toml(path), str(path)).build(path.stem)

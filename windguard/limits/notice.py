@@ -1,0 +1,21 @@
+"""What an officer should know about a limit, though it changes no level."""
+
+from datetime import date
+
+from windguard.language import Phrase, phrase
+from windguard.limits.book import Book
+from windguard.limits.exposure import Exposure
+from windguard.limits.rule import Placement
+
+
+def notices(book: Book, exposure: Exposure, placement: Placement, today: date) -> list[Phrase]:
+    found = []
+    if book.valid_until is not None and today > book.valid_until:
+        found.append(phrase("book.expired", date=book.valid_until.isoformat()))
+    if not placement.station:
+        zmin = max(terrain.zmin for terrain in exposure.terrains)
+        if placement.height < book.top:
+            found.append(phrase("book.below-top", height=placement.height, top=book.top))
+        if placement.height < zmin:
+            found.append(phrase("book.below-zmin", height=placement.height, zmin=zmin))
+    return found
