@@ -1,0 +1,57 @@
+// What an officer can do to a structure.
+import { request } from "./api.js";
+import { ask, choice, field } from "./dialog.js";
+import { el } from "./dom.js";
+import { speed } from "./format.js";
+import { askToSignIn, forgetUser, session } from "./session.js";
+import { say } from "./words.js";
+
+async function send(structure, action, body) {
+  try {
+    await request("POST", `structures/${encodeURIComponent(structure.id)}/${action}`, { body });
+  } catch (error) {
+    if (error.status === 401) forgetUser();
+    throw error;
+  }
+}
+
+const signedIn = async () => Boolean(session.user) || askToSignIn();
+
+export async function acknowledge(structure) {
+  if (await signedIn()) await send(structure, "acknowledge", { alarm: structure.alarm });
+}
+
+function limitOf(state, units) {
+  if (!state.rated) return say("state_unrated");
+  const kind = state.gust_limit == null ? "mean" : "gust";
+  return say(`state_${kind}_limit`, { speed: speed(state[`${kind}_limit`], units) });
+}
+
+export async function changeState(structure, units) {
+  if (!(await signedIn())) return;
+  const others = structure.states.filter(({ id }) => id !== structure.state);
+  await ask({
+    title: say("state_title", { name: structure.name }),
+    content: [
+      el("p", {}, say("state_warning")),
+      ...others.map((state) =>
+        choice("state", state.id, state.label, limitOf(state, units), others.length === 1)),
+    ],
+    confirm: say("state_confirm"),
+    act: ({ state }) => send(structure, "state", { state }),
+  });
+}
+
+export async function giveAllClear(structure) {
+  if (!(await signedIn())) return;
+  const required = structure.all_clear?.wait_without_reason > 0;
+  await ask({
+    title: say("all_clear_title", { name: structure.name }),
+    content: [
+      el("p", {}, say("all_clear_warning")),
+      field(say(required ? "reason_required" : "reason_optional"), { name: "reason", required, maxlength: 1000 }),
+    ],
+    confirm: say("all_clear_confirm"),
+    act: ({ reason }) => send(structure, "all-clear", { reason }),
+  });
+}

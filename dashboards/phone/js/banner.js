@@ -1,0 +1,48 @@
+// The first answer: how bad is it, where, and how fresh is this?
+import { el, setText } from "./dom.js";
+import { age, duration } from "./format.js";
+import { createShape, levelWord } from "./levels.js";
+import { say } from "./words.js";
+
+function live({ status, silence }) {
+  const { level, structures, faults } = status;
+  const worst = structures.filter((structure) => structure.level === level);
+  const ages = worst.map((structure) => structure.age);
+  const place =
+    worst.length === 1 ? worst[0].name : say("some_structures", { n: worst.length, all: structures.length });
+  const measured = age(ages.includes(null) ? null : Math.max(...ages) + silence);
+  return {
+    level,
+    word: levelWord(level),
+    summary: level === "normal" ? say("all_normal") : place,
+    freshness: faults.length ? say("with_faults", { age: measured, n: faults.length }) : measured,
+  };
+}
+
+function cutOff({ status, link, silence }) {
+  return {
+    level: status?.level === "evacuate" ? "evacuate" : "lost",
+    word: say(`link_${link}`),
+    summary: say(`link_${link}_advice`),
+    freshness: status ? say("last_known", { level: levelWord(status.level), time: duration(silence) }) : "",
+  };
+}
+
+export function createBanner() {
+  const shape = createShape();
+  const [word, summary, freshness] = [el("p.word"), el("p.summary"), el("p.age")];
+  const text = el("div", {}, el("div", { role: "alert" }, word, summary), freshness);
+  const node = el("div.banner", {}, shape.node, text);
+
+  function update(view) {
+    const shown = view.link === "live" ? live(view) : cutOff(view);
+    node.dataset.level = shown.level;
+    shape.update(shown.level);
+    setText(word, shown.word);
+    setText(summary, shown.summary);
+    setText(freshness, shown.freshness);
+    const title = `${shown.word} · ${view.status?.name || "WindGuard"}`;
+    if (document.title !== title) document.title = title;
+  }
+  return { node, update };
+}

@@ -1,0 +1,51 @@
+// The one confirmation. It closes only when the server has taken the action.
+import { el, setText } from "./dom.js";
+import { say } from "./words.js";
+
+export const failureText = (error) =>
+  error.status ? say("failed", { why: error.message }) : say("failed_no_answer");
+
+export const field = (label, attributes) =>
+  el("label.field", {}, label, el("input", { autocomplete: "off", ...attributes }));
+
+export function choice(name, value, label, note, checked) {
+  const input = el("input", { type: "radio", name, value, checked, required: true });
+  return el("label.choice", {}, input, el("span", {}, label, el("small", {}, note)));
+}
+
+/** Runs `act` with the form's values on confirmation. Resolves to whether that succeeded. */
+export function ask({ title, content, confirm, act }) {
+  const failure = el("p.failure", { role: "alert", hidden: true });
+  const cancel = el("button", { type: "button" }, say("cancel"));
+  const submit = el("button.primary", {}, confirm);
+  // The focus starts on the title, so that a phone's keyboard does not cover the question.
+  const heading = el("h2", { tabindex: -1, autofocus: true }, title);
+  const form = el("form", {}, heading, ...content, failure, el("div.buttons", {}, cancel, submit));
+  const dialog = el("dialog", { "aria-label": title }, form);
+  let done = false;
+
+  cancel.addEventListener("click", () => dialog.close());
+  // An action under way cannot be called back, and its failure must be seen.
+  dialog.addEventListener("cancel", (event) => cancel.disabled && event.preventDefault());
+  form.addEventListener("submit", async (event) => {
+    event.preventDefault();
+    submit.disabled = cancel.disabled = true;
+    setText(failure, "");
+    try {
+      await act(Object.fromEntries(new FormData(form)));
+      done = true;
+      dialog.close();
+    } catch (error) {
+      setText(failure, failureText(error));
+    }
+    submit.disabled = cancel.disabled = false;
+  });
+  document.body.append(dialog);
+  dialog.showModal();
+  return new Promise((resolve) => {
+    dialog.addEventListener("close", () => {
+      dialog.remove();
+      resolve(done);
+    });
+  });
+}

@@ -1,0 +1,28 @@
+import { say } from "./words.js";
+
+const IN_MS = { "m/s": 1, "km/h": 1 / 3.6, mph: 0.44704, kn: 1852 / 3600, "ft/min": 0.00508 };
+
+/** Cut rather than rounded, as on the server, so that a limit is never shown too high. */
+export function number(speed, unit) {
+  return speed == null ? "–" : (Math.floor((speed / IN_MS[unit]) * 10 + 1e-6) / 10).toFixed(1);
+}
+
+export const speed = (value, unit) => `${number(value, unit)} ${unit}`;
+
+export function duration(seconds) {
+  if (seconds < 120) return say("seconds", { n: Math.floor(seconds) });
+  if (seconds < 7200) return say("minutes", { n: Math.floor(seconds / 60) });
+  return say("hours", { n: Math.floor(seconds / 3600) });
+}
+
+export function age(seconds) {
+  if (seconds == null) return say("age_none");
+  return seconds < 2 ? say("age_now") : say("age", { time: duration(seconds) });
+}
+
+export function countdown(seconds) {
+  const whole = Math.ceil(seconds);
+  return `${Math.floor(whole / 60)}:${String(whole % 60).padStart(2, "0")}`;
+}
+
+export const compassPoint = (degrees) => say("compass").split(" ")[Math.round(degrees / 45) % 8];

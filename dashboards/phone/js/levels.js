@@ -1,0 +1,39 @@
+// A level is always shown by word, shape and colour together.
+import { say } from "./words.js";
+
+const ORDER = ["normal", "unrated", "no_data", "watch", "prepare", "evacuate"];
+
+// An outline and the sign inside it. `lost` is the page's own: it has no word from the server.
+const BOX = "M5 2h14a3 3 0 0 1 3 3v14a3 3 0 0 1-3 3H5a3 3 0 0 1-3-3V5a3 3 0 0 1 3-3z";
+const SHAPES = {
+  normal: ["M12 1a11 11 0 1 0 0 22 11 11 0 0 0 0-22z", "M7 12.5l3.5 3.5 6.5-7.5"],
+  unrated: [BOX, "M9 9a3 3 0 1 1 4.5 2.6c-1 .6-1.5 1-1.5 2M12 17.7v.1"],
+  no_data: ["M6 2h12l6 10-6 10H6L0 12z", "M7 12h.1M12 12h.1M17 12h.1"],
+  watch: ["M12 0l12 12-12 12L0 12z", "M12 7v6M12 17v.1"],
+  prepare: ["M12 1l12 21H0z", "M12 9v5.5M12 18.5v.1"],
+  evacuate: ["M7.4 1h9.2L23 7.4v9.2L16.6 23H7.4L1 16.6V7.4z", "M8 8l8 8M16 8l-8 8"],
+  lost: [BOX, "M6 18L18 6M6.5 10.5l4-4M13.5 17.5l4-4"],
+};
+
+export const levelWord = (level) => say(`level_${level}`);
+
+export const worstFirst = (structures) =>
+  [...structures].sort((a, b) => ORDER.indexOf(b.level) - ORDER.indexOf(a.level));
+
+/** Old or missing wind may keep a warning's colour, but never green. */
+export const colourOf = (level, stale) => (stale && level === "normal" ? "lost" : level);
+
+export function createShape() {
+  const make = (tag, name) => {
+    const part = document.createElementNS("http://www.w3.org/2000/svg", tag);
+    part.classList.add(name);
+    return part;
+  };
+  const node = make("svg", "shape");
+  const paths = [make("path", "outline"), make("path", "sign")];
+  node.setAttribute("viewBox", "0 0 24 24");
+  node.setAttribute("aria-hidden", "true");
+  node.append(...paths);
+  const update = (level) => paths.forEach((path, i) => path.setAttribute("d", SHAPES[level][i]));
+  return { node, update };
+}

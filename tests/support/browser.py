@@ -1,0 +1,49 @@
+"""A real Chromium at the size of a phone."""
+
+import shutil
+from contextlib import contextmanager
+
+import pytest
+
+# Browsers treat localhost as secure, which hides what a phone on plain http lacks.
+HOST = "windguard.test"
+
+
+def page_url(port, token=None):
+    return f"http://{HOST}:{port}/" + (f"#token={token}" if token else "")
+
+
+@contextmanager
+def launch_chromium():
+    from playwright.sync_api import sync_playwright
+
+    program = shutil.which("chromium")
+    assert program, "chromium is not on PATH; `make test` installs it"
+    flags = [
+        f"--host-resolver-rules=MAP {HOST} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+        "--disable-background-networking",
+        "--no-proxy-server",
+    ]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=flags)
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    with launch_chromium() as browser:
+        yield browser
+
+
+@pytest.fixture
+def phone(chromium):
+    """A 360x640 touch page. An error in its scripts fails the test."""
+    from playwright.sync_api import expect
+
+    expect.set_options(timeout=30_000)
+    size = {"width": 360, "height": 640}
+    with chromium.new_context(viewport=size, has_touch=True, is_mobile=True) as context:
+        page = context.new_page()
+        errors = []
+        page.on("pageerror", lambda error: errors.append(error))
+        yield page
+    assert not errors
