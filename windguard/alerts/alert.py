@@ -52,7 +52,7 @@ class Alert:
 
     @classmethod
     def from_json(cls, saved: dict[str, Any]) -> "Alert":
-        typed = {
+        typed: dict[str, Any] = {
             "kind": Kind(saved["kind"]),
             "level": Level(saved["level"]),
             "parts": tuple(Part(*part) for part in saved["parts"]),

@@ -36,13 +36,13 @@ class Composer:
             )
             if not alarming and structure not in self.alerted:
                 continue
+            kind = _kind(events, view, structure in self.alerted)
             if view.level in _AT_REST and not view.blind:
                 self.alerted.discard(structure)
             else:
                 self.alerted.add(structure)
-            kind = _kind(events, view)
             _, parts = groups.setdefault((kind, view.level), (step[0], []))
-            parts.append(self._part(view, kind))
+            parts.append(self._part(view, events))
         return [self._alert(*key, *group) for key, group in groups.items()]
 
     def _alert(self, kind: Kind, level: Level, first: Entry, parts: list[Part]) -> Alert:
@@ -58,8 +58,8 @@ class Composer:
             footer=self._say(phrase(footer, site=self._site, time=first.time)),
         )
 
-    def _part(self, view: StructureView, kind: Kind) -> Part:
-        said = [phrase("alert.structure", name=view.name, wind=_wind(view, kind))]
+    def _part(self, view: StructureView, events: Sequence[Event]) -> Part:
+        said = [phrase("alert.structure", name=view.name, wind=_wind(view, events))]
         if view.suspect:
             said.append(phrase("alert.suspect"))
         if not view.rated:
@@ -69,7 +69,14 @@ class Composer:
         return Part(view.id, self._say(*said), self._say(*view.advice) if advised else "")
 
     def _say(self, *phrases: Phrase) -> str:
-        return _one_line(" ".join(map(self._voice.say, phrases)))
+        return _one_line(" ".join(map(self._words, phrases)))
+
+    def _words(self, said: Phrase) -> str:
+        try:
+            return self._voice.say(said)
+        except (LookupError, ValueError, TypeError, OSError):
+            # A mistake in a catalog must not cost an alarm.
+            return said.key
 
 
 def _new(event: Event) -> bool:
@@ -77,7 +84,7 @@ def _new(event: Event) -> bool:
     return event.type in ("level", "blind")
 
 
-def _kind(events: Sequence[Event], view: StructureView) -> Kind:
+def _kind(events: Sequence[Event], view: StructureView, alerted: bool) -> Kind:
     types = {event.type for event in events}
     if "all_clear" in types and view.level is not Level.EVACUATE:
         return Kind.ALL_CLEAR
@@ -87,6 +94,8 @@ def _kind(events: Sequence[Event], view: StructureView) -> Kind:
         return Kind.RISE
     if "blind" in types:
         return Kind.BLIND
+    if not alerted:  # Starting up unrated is an alarm, though it ranks below `no_data`.
+        return Kind.RISE
     was_dark = any(event.details.get("previous") == Level.NO_DATA for event in events)
     return Kind.SIGHTED if "sighted" in types or was_dark else Kind.FALL
 
@@ -101,15 +110,16 @@ def _headline(kind: Kind, level: Level) -> Phrase:
     return phrase(f"alert.{kind}", standing=standing)
 
 
-def _wind(view: StructureView, kind: Kind) -> Phrase:
-    # A peak that came late raises the level while the present gust is low, or unknown.
-    gust = view.peak if kind is Kind.RISE and view.peak is not None else view.gust
-    if gust is None or (view.blind and kind is not Kind.RISE):
+def _wind(view: StructureView, events: Sequence[Event]) -> Phrase:
+    """The wind that caused a rise, which may have passed already; otherwise the wind now."""
+    present = {} if view.blind else vars(view)
+    wind = next((event.details for event in events if event.details.get("rise")), present)
+    if wind.get("gust") is None:
         return phrase("alert.no_wind")
-    gusts = _against("gust" if gust == view.gust else "peak", gust, view.gust_limit)
-    if view.mean is None or view.mean_limit is None or view.provisional:
-        return gusts
-    return phrase("alert.both", gust=gusts, mean=_against("mean", view.mean, view.mean_limit))
+    gust = _against("gust", wind["gust"], wind.get("gust_limit"))
+    if wind.get("mean") is None or wind.get("mean_limit") is None or view.provisional:
+        return gust
+    return phrase("alert.both", gust=gust, mean=_against("mean", wind["mean"], wind["mean_limit"]))
 
 
 def _against(measure: str, speed: float, limit: float | None) -> Phrase:

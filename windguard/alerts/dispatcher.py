@@ -63,7 +63,7 @@ class Dispatcher:
 
     def restore(self, snapshot: Mapping[str, Any]) -> None:
         self._composer.alerted = set(snapshot.get("alerted", ()))
-        unsent = snapshot.get("unsent", {})
+        unsent: dict[str, list[dict[str, Any]]] = snapshot.get("unsent", {})
         # Someone who replaces a dead channel expects its alerts to arrive by the new one.
         orphaned = next((unsent[name] for name in unsent if name not in self._workers), [])
         for name, worker in self._workers.items():
