@@ -58,7 +58,7 @@ def _encoding_of(sample: bytes) -> str:
 
 
 @contextmanager
-def _open_bytes(path: Path) -> Iterator[io.BufferedReader]:
+def _open_bytes(path: Path) -> Iterator["io.BufferedReader[io.FileIO]"]:
     try:
         file = io.BufferedReader(io.FileIO(path), _SAMPLE_BYTES)
     except FileNotFoundError:
