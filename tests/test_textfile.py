@@ -36,6 +36,10 @@ def test_a_code_page_of_another_alphabet(saved):
     assert read_toml(saved(f'name = "{name}"'.encode("cp1251"))) == {"name": name}
 
 
+def test_a_stray_byte_does_not_spoil_the_other_letters(saved):
+    assert read_toml(saved(TEXT.encode() + b"# 240\xb0")) == DATA
+
+
 def test_a_word_processors_quotes_spaces_and_capitals(saved):
     assert read_toml(saved("Name\u00a0= “Kibæk fête”\n[[SENSORS]]\nHeight = 10")) == DATA
 

@@ -15,6 +15,17 @@ MAX_TOML_BYTES = 1024 * 1024
 
 _SAMPLE_BYTES = 64 * 1024
 _WESTERN_FALLBACK = "windguard-western"
+_CODE_PAGES = (
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp850",
+    "mac_roman",
+    "cp932",
+    "gbk",
+    "cp949",
+)
 # UTF-32 comes first: its little-endian mark starts like UTF-16's.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -107,11 +118,13 @@ def read_toml(path: Path | str) -> dict[str, Any]:
 
 def _decode(content: bytes) -> str:
     encoding = _encoding_of(content)
-    try:
-        return content.decode(encoding)
-    except UnicodeDecodeError:
-        if encoding != "utf-8":
-            return content.decode(encoding, "replace")
+    text = content.decode(encoding, "replace")
+    if not encoding.startswith("utf-8"):
+        return text
+    broken = text.count("\ufffd")
+    # A stray byte among good UTF-8 letters does not make it a legacy file.
+    if broken * 2 <= sum(not letter.isascii() for letter in text) - broken or encoding != "utf-8":
+        return content.decode(encoding, _WESTERN_FALLBACK)
     return content.decode(_code_page(content), "replace")
 
 
@@ -119,12 +132,12 @@ def _code_page(content: bytes) -> str:
     """Windows-1252, unless the text is plainly not that. Only names depend on the choice."""
     western = content.decode("cp1252", "replace")
     # Other alphabets turn into runs of accents; DOS and Mac accents into signs inside words.
-    if not re.search(r"\ufffd|[À-ÿ]{4}|[A-Za-z][ƒ„†‡ˆ‰Š‹ŒŽ˜›Ÿ¡-¬¯¹¿][a-z]", western):
+    if not re.search(r"\ufffd|[¡-ÿ]{4}|[A-Za-z][ƒ„†‡ˆ‰Š‹ŒŽ˜›Ÿ¡-¬¯¹¿][a-z]", western):
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    pages = ["cp1252", "cp1250", "cp1251", "cp1253", "cp850", "mac_roman", "cp932", "gb18030"]
-    best = from_bytes(content, cp_isolation=pages).best()
+    telling = b"\n".join(line for line in content.splitlines() if not line.isascii())
+    best = from_bytes(telling, cp_isolation=list(_CODE_PAGES)).best()
     return best.encoding if best else "cp1252"
 
 
@@ -164,10 +177,14 @@ def _explain(message: str, text: str) -> str:
     line, cause = lines[number - 1], message.partition(" (at ")[0]
     if re.search("overwrite|twice|redefine|mutate|Duplicate", cause):
         remedy = "give each key once, and start each table of a list with [[double brackets]]"
+    elif "\\" in line and not line.isascii():
+        remedy = "save the file as UTF-8, and put text that has a backslash in 'single quotes'"
     elif "\\" in line:
         remedy = "put text that has a backslash in 'single quotes'"
     elif re.search(r"=\s*\d+,\d+\s*(#|$)", line):
         remedy = "write decimals with a point, as in 4.5"
+    elif line.startswith("```"):
+        remedy = "remove the ``` lines that were copied with the text"
     elif line.lstrip().startswith("["):
         remedy = "write a heading as [name] or [[name]], alone on its line"
     else:
