@@ -1,0 +1,68 @@
+"""What the commands that read a file of wind share: options, a progress bar and notes."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from windguard.monitor.readings import Reading, Rejected
+from windguard.sensors import plugins
+from windguard.sensors.files import FileOptions, read_file
+
+_LONG_FILE_BYTES = 1_000_000
+
+
+def _option(name: str, metavar: str, text: str) -> object:
+    return typer.Option(name, metavar=metavar, help=text, show_default=False)
+
+
+FileArgument = Annotated[
+    Path, typer.Argument(metavar="FILE", help="A sensor's capture or a CSV of wind.")
+]
+FormatOption = Annotated[
+    str | None,
+    _option("--format", "FORMAT", f"{', '.join(plugins.names('format'))}. Default: detected."),
+]
+UnitOption = Annotated[
+    str | None, _option("--unit", "UNIT", "m/s, km/h, mph or kn, where the file does not say.")
+]
+TimezoneOption = Annotated[
+    str | None,
+    _option("--timezone", "ZONE", "For times without a zone, as Europe/Amsterdam. Default: UTC."),
+]
+DateOrderOption = Annotated[
+    str | None, _option("--date-order", "dmy|mdy", "Whether 01/02 has the day or the month first.")
+]
+TalkerOption = Annotated[
+    str | None, _option("--talker", "ID", "The NMEA talker to read, where several send wind.")
+]
+
+
+@contextmanager
+def reading(path: Path, options: FileOptions) -> Iterator[Iterator[Reading | Rejected]]:
+    """The file's readings. What was assumed or left out goes to standard error afterwards."""
+    notes: list[str] = []
+    with _progress_bar(path) as progress:
+        yield read_file(path, options, progress, notes.append)
+    for note in notes:
+        print(note, file=sys.stderr)
+
+
+@contextmanager
+def _progress_bar(path: Path) -> Iterator[Callable[[int], None] | None]:
+    size = path.stat().st_size if sys.stderr.isatty() and path.is_file() else 0
+    if size < _LONG_FILE_BYTES:
+        yield None
+        return
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    # Output for the same terminal is printed above the bar; output for a file is left alone.
+    console = Console(stderr=True, soft_wrap=True)
+    with Progress(console=console, transient=True, redirect_stdout=sys.stdout.isatty()) as bar:
+        task = bar.add_task(escape(path.name), total=size)
+        yield lambda done: bar.update(task, completed=done)

@@ -1,0 +1,1 @@
+"""From a sensor's bytes, or a file of them, to readings."""

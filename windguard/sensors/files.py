@@ -1,0 +1,58 @@
+"""Reads a capture or a record of wind, in any format, without holding it in memory."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from types import ModuleType
+
+from windguard.errors import UserError
+from windguard.monitor.readings import Flaw, Reading, Rejected
+from windguard.sensors import plugins
+from windguard.sensors.times import UnsettledError
+from windguard.sensors.windfile import FileOptions, WindFile
+
+__all__ = ["FileOptions", "read_file"]
+
+_IMPOSSIBLE = Rejected(Flaw.IMPOSSIBLE, "negative, not a number, or above 75 m/s")
+
+
+def read_file(
+    path: Path,
+    options: FileOptions,
+    progress: Callable[[int], None] | None = None,
+    note: Callable[[str], None] | None = None,
+) -> Iterator[Reading | Rejected]:
+    """`progress` gets the bytes read so far; `note` gets what was assumed or left out."""
+    file = WindFile(Path(path), options, progress, note)
+    if file.path.exists() and not file.path.is_file() and not file.path.is_dir():
+        raise file.error("this is a pipe or a device; save its data to a file first")
+    if not file.head:
+        raise file.error("the file is empty; check that the recording or export worked")
+    return _checked(file, _format(file))
+
+
+def _checked(file: WindFile, format_module: ModuleType) -> Iterator[Reading | Rejected]:
+    try:
+        for item in format_module.read(file):
+            yield item if isinstance(item, Rejected) or item.possible else _IMPOSSIBLE
+    except UnsettledError as error:
+        place = f"line {file.line_number}: " if file.line_number else ""
+        raise file.error(f"{place}{error}") from None
+    if file.times.assumed_utc:
+        file.note("The times have no zone and were taken as UTC. If they are local, add --timezone")
+
+
+def _format(file: WindFile) -> ModuleType:
+    if file.options.format:
+        try:
+            return plugins.load("format", file.options.format.casefold())
+        except ValueError as error:
+            raise UserError(f"--format: {error}") from None
+    names = plugins.names("format")
+    scores = {name: plugins.load("format", name).score(file.head) for name in names}
+    best = max(names, key=scores.__getitem__)
+    if not scores[best]:
+        raise file.error(
+            f"the format is not recognised; add --format with one of {', '.join(names)}. "
+            "A table needs a header such as time,speed_ms,gust_ms,direction_deg"
+        )
+    return plugins.load("format", best)

@@ -1,0 +1,20 @@
+"""Finds formats and transports by module name, and imports only the one that is asked for."""
+
+from importlib import import_module
+from pkgutil import iter_modules
+from types import ModuleType
+
+from windguard.schema import suggest
+
+
+def names(kind: str) -> list[str]:
+    package = import_module(f"windguard.sensors.{kind}s")
+    return sorted(module.name for module in iter_modules(package.__path__))
+
+
+def load(kind: str, name: str) -> ModuleType:
+    """`kind` is "format" or "transport"."""
+    known = names(kind)
+    if name not in known:
+        raise ValueError(f"unknown {kind} {name!r}; {suggest(name, known)}")
+    return import_module(f"windguard.sensors.{kind}s.{name}")
