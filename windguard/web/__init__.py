@@ -1,0 +1,1 @@
+"""The HTTP API and the phone page: a thin door onto the service."""

@@ -1,0 +1,26 @@
+"""Puts the routes together."""
+
+from fastapi import FastAPI
+
+from windguard.service import Service
+from windguard.web.actions import action_routes
+from windguard.web.gate import Gate
+from windguard.web.page import page_routes
+from windguard.web.reading import reading_routes
+from windguard.web.refusals import answer_refusals
+from windguard.web.session import session_routes
+
+
+def create_app(service: Service) -> FastAPI:
+    # FastAPI's own documentation pages load scripts from the internet.
+    app = FastAPI(openapi_url=None)
+    gate = Gate(service)
+    for router in (
+        reading_routes(service, gate),
+        action_routes(service, gate),
+        session_routes(gate),
+    ):
+        app.include_router(router, prefix="/api/v1")
+    app.include_router(page_routes())
+    answer_refusals(app, service)
+    return app

@@ -1,0 +1,64 @@
+"""The routes that only look: status, the log, and the page's words."""
+
+import asyncio
+from datetime import UTC
+
+from fastapi import APIRouter, Request
+from fastapi.responses import JSONResponse
+from pydantic import Field
+
+from windguard.language import catalog
+from windguard.schema import Table
+from windguard.service import Service
+from windguard.store import queries
+from windguard.store.accounts import Role
+from windguard.web.gate import Gate
+from windguard.web.inputs import read_query
+
+
+class Paging(Table):
+    before: int | None = Field(None, ge=1, lt=2**63)
+    limit: int = Field(100, ge=1, le=1000)
+
+
+def _page_of_events(service: Service, paging: Paging) -> JSONResponse:
+    # One row more than was asked for tells whether another page follows.
+    rows = queries.events(service.database, paging.before, paging.limit + 1)
+    page = rows[: paging.limit]
+    events = [
+        {
+            "id": row.id,
+            "time": f"{row.time.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}",
+            "type": row.event.type,
+            "structure": row.event.structure,
+            "level": row.event.level,
+            "sensor": row.event.sensor,
+            "actor": row.event.actor,
+            "details": dict(row.event.details),
+        }
+        for row in page
+    ]
+    return JSONResponse({"events": events, "next": page[-1].id if rows[len(page) :] else None})
+
+
+def reading_routes(service: Service, gate: Gate) -> APIRouter:
+    router = APIRouter()
+
+    @router.get("/status")
+    async def status(request: Request) -> JSONResponse:
+        if not service.site.public_status:
+            await gate.admit(request, Role.VIEWER, patience=0)
+        return JSONResponse(service.status())
+
+    @router.get("/events")
+    async def events(request: Request) -> JSONResponse:
+        await gate.admit(request, Role.VIEWER)
+        # Not the pool that commands use: readers must not hold up an officer.
+        return await asyncio.to_thread(_page_of_events, service, read_query(request, Paging))
+
+    @router.get("/words")
+    async def words() -> JSONResponse:
+        language = service.site.voice.language
+        return JSONResponse({"language": language, "words": catalog(language, "page")})
+
+    return router
