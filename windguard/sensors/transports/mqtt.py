@@ -106,6 +106,6 @@ class Transport(BaseTransport):
         client.on_connect = subscribe
         client.on_subscribe = lambda _client, _data, _id, codes, _more: subscribed(codes)
         client.on_message = lambda _client, _data, message: sink.message(
-            message.payload, retained=message.retain
+            bytes(message.payload), retained=message.retain
         )
         return client
