@@ -13,6 +13,8 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+pytest.register_assert_rewrite("tests.support")
+
 # Each module of tests/support may offer fixtures.
 pytest_plugins = [
     f"tests.support.{path.stem}"

@@ -1,0 +1,107 @@
+"""What a structure's card says: its wind, what to do now, and what to bear in mind."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+from windguard.language import Phrase, Wind, phrase
+from windguard.monitor.gauge import Gauge
+from windguard.monitor.grounds import Bounds
+from windguard.monitor.levels import Level
+from windguard.monitor.officer import all_clear_wait
+from windguard.monitor.specs import StateSpec
+from windguard.monitor.structure import Structure, bounds_of, finite
+from windguard.monitor.views import SensorView, StateView, StructureView
+
+
+def view_of(structure: Structure, sensors: Mapping[str, SensorView]) -> StructureView:
+    gauge, gate = structure.governing()
+    sensor = sensors[gauge.id]
+    load = gate.in_force.load(gauge.gust or 0.0, gauge.firm_mean)
+    return StructureView(
+        id=structure.id,
+        name=structure.spec.name,
+        state=structure.state.id,
+        states=tuple(_state_views(structure, gauge)),
+        level=structure.level,
+        blind=structure.blind,
+        rated=structure.rated,
+        alarm=structure.alarm,
+        acknowledged=structure.acknowledged,
+        suspect=structure.suspect_since is not None,
+        sensor=gauge.id,
+        age=sensor.age,
+        gust=sensor.gust,
+        peak=sensor.peak,
+        mean=sensor.mean,
+        provisional=sensor.provisional,
+        gust_limit=finite(gate.in_force.gust),
+        mean_limit=finite(gate.in_force.mean),
+        lowered=structure.lowered != Bounds(),
+        load=None if structure.blind else load,
+        advice=tuple(_advice(structure, gauge)),
+        notices=tuple(_notices(structure)),
+        all_clear=all_clear_wait(structure),
+    )
+
+
+def _bounds_in(state: StateSpec, structure: Structure, gauge: Gauge) -> Bounds:
+    return bounds_of(state.limits[gauge.id], gauge.sectors).lowest(structure.lowered)
+
+
+def _state_views(structure: Structure, gauge: Gauge) -> Iterator[StateView]:
+    for state in structure.spec.states:
+        if state.id is not None:
+            gust, mean = _bounds_in(state, structure, gauge)
+            rated = structure.is_rated(state)
+            yield StateView(state.id, state.label, rated, finite(gust), finite(mean))
+
+
+def _advice(structure: Structure, gauge: Gauge) -> Iterator[Phrase]:
+    level = structure.level
+    if level is Level.EVACUATE:
+        yield phrase("advice.evacuate")
+        waiting = all_clear_wait(structure)
+        if waiting and waiting.wait_without_reason == 0:
+            yield phrase("advice.may_reopen")
+    else:
+        if level is Level.PREPARE:
+            yield phrase("advice.prepare")
+        if level is Level.NO_DATA:
+            yield phrase("advice.no_data")
+        work = _work(structure, gauge)
+        if work:
+            yield work
+        if level is Level.WATCH:
+            yield phrase("advice.watch")
+        if level is Level.UNRATED and not work:
+            yield phrase("advice.unrated")
+    if structure.blind and level is not Level.NO_DATA:
+        yield phrase("advice.blind")
+
+
+def _work(structure: Structure, gauge: Gauge) -> Phrase | None:
+    """The work that would bring the structure into its strongest state."""
+    if structure.rated and structure.level not in (Level.WATCH, Level.PREPARE):
+        return None
+    present = _bounds_in(structure.state, structure, gauge)
+    reachable = [
+        (_bounds_in(state, structure, gauge), state.work)
+        for state in structure.spec.states
+        if state.work and structure.is_rated(state)
+    ]
+    best, work = max(reachable, key=lambda option: option[0], default=(present, None))
+    if work and not structure.rated:
+        return phrase("advice.work_to_rate", work=work)
+    if not present.gust < best.gust < math.inf:
+        return None
+    key = "advice.work_if_safe" if structure.level is Level.PREPARE else "advice.work"
+    return phrase(key, work=work, present=Wind(present.gust), raised=Wind(best.gust))
+
+
+def _notices(structure: Structure) -> Iterator[Phrase]:
+    if not structure.rated:
+        yield phrase("advice.precaution")
+    if structure.suspect_since is not None:
+        yield phrase("advice.suspect")
+    if structure.lowered != Bounds():
+        yield phrase("advice.lowered")

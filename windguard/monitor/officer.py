@@ -1,0 +1,154 @@
+"""Carries out officers' commands, or refuses them by the safety rules."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from windguard.language import Wind, phrase
+from windguard.monitor import commands, rework
+from windguard.monitor.commands import InvalidError, NotFoundError, RefusedError
+from windguard.monitor.gauge import Gauge
+from windguard.monitor.grounds import Bounds
+from windguard.monitor.levels import Level
+from windguard.monitor.structure import Structure
+from windguard.monitor.views import AllClearView
+
+
+class Deed(NamedTuple):
+    """What a command did, for the record."""
+
+    type: str
+    details: dict[str, Any]
+    structure: Structure | None = None
+    sensor: str | None = None
+
+
+def all_clear_wait(structure: Structure) -> AllClearView | None:
+    if structure.held is not Level.EVACUATE:
+        return None
+    quiet = structure.quiet_for(structure.prepare, structure.evacuate)
+    rules = structure.rules
+    return AllClearView(
+        max(0.0, rules.least_quiet - quiet), max(0.0, rules.quiet - quiet), quiet > 0
+    )
+
+
+class Desk:
+    def __init__(self, structures: Mapping[str, Structure], gauges: Mapping[str, Gauge]) -> None:
+        self._structures, self._gauges = structures, gauges
+
+    def carry_out(self, command: commands.Command, now: float) -> Deed:
+        match command:
+            case commands.Strike():
+                return self._strike(self._gauge(command.sensor), command, now)
+            case commands.SetInService():
+                return self._set_in_service(self._gauge(command.sensor), command)
+        structure = self._structures.get(command.structure)
+        if structure is None:
+            raise NotFoundError(phrase("refusal.no_structure", id=command.structure))
+        match command:
+            case commands.SetState():
+                return _set_state(structure, command.state, now)
+            case commands.Acknowledge():
+                return _acknowledge(structure, command.alarm)
+            case commands.AllClear():
+                return _all_clear(structure, command.reason.strip(), now)
+            case commands.LowerLimit():
+                return _lower_limit(structure, command, now)
+            case commands.RestoreLimit():
+                return _restore_limit(structure, command.reason)
+
+    def _gauge(self, sensor: str) -> Gauge:
+        if sensor not in self._gauges:
+            raise NotFoundError(phrase("refusal.no_sensor", id=sensor))
+        return self._gauges[sensor]
+
+    def _served_by(self, gauge: Gauge) -> list[Structure]:
+        return [each for each in self._structures.values() if gauge in each.gauges]
+
+    def _strike(self, gauge: Gauge, command: commands.Strike, now: float) -> Deed:
+        reason = _required(command.reason)
+        if not 0 <= command.to_ago <= command.from_ago < math.inf:
+            raise InvalidError(phrase("refusal.span"))
+        start, end = now - command.from_ago, now - command.to_ago
+        gauge.strike(start, end)
+        gauge.review(now)
+        for structure in self._served_by(gauge):
+            rework.after_strike(structure, gauge, start, end)
+        details = {"from_ago": command.from_ago, "to_ago": command.to_ago, "reason": reason}
+        return Deed("struck", details, sensor=gauge.id)
+
+    def _set_in_service(self, gauge: Gauge, command: commands.SetInService) -> Deed:
+        if command.in_service:
+            gauge.in_service = True
+            return Deed("in_service", {"reason": command.reason.strip()}, sensor=gauge.id)
+        reason = _required(command.reason)
+        gauge.in_service = gauge.ok = False
+        for structure in self._served_by(gauge):
+            rework.without_sensor(structure, gauge)
+        return Deed("out_of_service", {"reason": reason}, sensor=gauge.id)
+
+
+def _required(reason: str) -> str:
+    if not reason.strip():
+        raise RefusedError(phrase("refusal.reason"))
+    return reason.strip()
+
+
+def _set_state(structure: Structure, state_id: str, now: float) -> Deed:
+    state = structure.spec.state(state_id)
+    if state is None:
+        known = ", ".join(each.id for each in structure.spec.states if each.id)
+        key = "refusal.no_state" if known else "refusal.no_states"
+        raise InvalidError(phrase(key, state=state_id, known=known))
+    previous, structure.state = structure.state, state
+    rework.follow_new_limits(structure, now)
+    return Deed("state", {"state": state_id, "previous": previous.id}, structure)
+
+
+def _acknowledge(structure: Structure, alarm: int | None) -> Deed:
+    if structure.alarm is None:
+        raise RefusedError(phrase("refusal.no_alarm"))
+    if alarm not in (None, structure.alarm):
+        raise RefusedError(phrase("refusal.overtaken"))
+    structure.acknowledged = True
+    return Deed("acknowledged", {"alarm": structure.alarm}, structure)
+
+
+def _all_clear(structure: Structure, reason: str, now: float) -> Deed:
+    waiting = all_clear_wait(structure)
+    if waiting is None:
+        raise RefusedError(phrase("refusal.no_evacuation"))
+    if structure.blind:
+        raise RefusedError(phrase("refusal.blind"))
+    if waiting.wait > 0:
+        raise RefusedError(phrase("refusal.not_quiet", minutes=math.ceil(waiting.wait / 60)))
+    if waiting.wait_without_reason > 0 and not reason:
+        minutes = math.ceil(waiting.wait_without_reason / 60)
+        raise RefusedError(phrase("refusal.early", minutes=minutes))
+    rework.after_all_clear(structure, now)
+    structure.acknowledged = True
+    return Deed("all_clear", {"reason": reason, "alarm": structure.alarm}, structure)
+
+
+def _lower_limit(structure: Structure, command: commands.LowerLimit, now: float) -> Deed:
+    asked = [speed for speed in (command.gust, command.mean) if speed is not None]
+    if not asked or not all(0 < speed < math.inf for speed in asked):
+        raise InvalidError(phrase("refusal.limit"))
+    lowered = Bounds(command.gust or math.inf, command.mean or math.inf)
+    for kind, speed in lowered._asdict().items():
+        present = max(getattr(gate.in_force, kind) for _, gate in structure.gates)
+        if present < speed < math.inf:
+            raise RefusedError(phrase("refusal.raise", limit=Wind(present)))
+    structure.lowered = structure.lowered.lowest(lowered)
+    rework.follow_new_limits(structure, now)
+    details = {"gust": command.gust, "mean": command.mean, "reason": command.reason.strip()}
+    return Deed("limit_lowered", details, structure)
+
+
+def _restore_limit(structure: Structure, reason: str) -> Deed:
+    if structure.lowered == Bounds():
+        raise RefusedError(phrase("refusal.not_lowered"))
+    reason = _required(reason)
+    rework.without_lowered_limit(structure)
+    return Deed("limit_restored", {"reason": reason}, structure)

@@ -1,0 +1,194 @@
+"""One structure's level: how it rises, holds, falls and latches."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from windguard.limits import Limit
+from windguard.monitor.events import Event
+from windguard.monitor.gauge import Gauge
+from windguard.monitor.grounds import Bounds, Gate, Grounds
+from windguard.monitor.history import Moment
+from windguard.monitor.levels import Level
+from windguard.monitor.specs import Rules, StateSpec, StructureSpec
+
+# A jump that is still there after this many seconds is wind, not a glitch.
+_JUMP_CONFIRMED = 5.0
+
+
+def bounds_of(limits: tuple[Limit, ...], sectors: tuple[int, ...]) -> Bounds:
+    return Bounds(
+        min(limits[sector].gust or math.inf for sector in sectors),
+        min(limits[sector].mean or math.inf for sector in sectors),
+    )
+
+
+def finite(speed: float) -> float | None:
+    return None if speed == math.inf else speed
+
+
+class Structure:
+    def __init__(
+        self,
+        spec: StructureSpec,
+        gauges: Mapping[str, Gauge],
+        rules: Rules,
+        next_alarm: Callable[[], int],
+    ) -> None:
+        self.spec, self.id, self.rules = spec, spec.id, rules
+        self.state: StateSpec = spec.state(spec.first_state) or spec.states[0]
+        self.gauges = [gauges[sensor] for sensor in self.state.limits]
+        self.lowered = Bounds()
+        self.watch = Grounds(Level.WATCH, rules.watch)
+        self.prepare = Grounds(Level.PREPARE, rules.prepare)
+        self.evacuate = Grounds(Level.EVACUATE, 1.0)
+        self.grounds = (self.watch, self.prepare, self.evacuate)
+
+        self.held = Level.NORMAL
+        """The level by the wind alone, before `no_data` and `unrated` replace `normal`."""
+        self.level = Level.NO_DATA
+        self.blind = True
+        self.blindness_told = False
+        self.alarm: int | None = None
+        self.acknowledged = False
+        self.suspect_since: float | None = None
+        self.cleared_at = -math.inf
+        self.sighted_since = math.inf
+
+        self._next_alarm = next_alarm
+        self._seen_until = -math.inf
+        self._cause: tuple[Gate, Moment] | None = None
+        self.gates: list[tuple[Gauge, Gate]] = []
+        self.rated = True
+        self.set_gates()
+
+    def set_gates(self) -> None:
+        """Follows a change of state, of a lowered limit, or of the wind's sector."""
+        self.gates = []
+        for gauge in self.gauges:
+            unlowered = bounds_of(self.state.limits[gauge.id], gauge.sectors)
+            self.gates.append((gauge, Gate(gauge.id, unlowered.lowest(self.lowered), unlowered)))
+        self.rated = self.is_rated(self.state)
+
+    def is_rated(self, state: StateSpec) -> bool:
+        gauges = [gauge for gauge in self.gauges if gauge.ok] or self.gauges
+        return all(state.rated[sector] for gauge in gauges for sector in gauge.sectors)
+
+    def next_share(self) -> float:
+        """The load at which the level would rise."""
+        return next((g.share for g in self.grounds if g.level.rank > self.held.rank), math.inf)
+
+    def quiet_for(self, *grounds: Grounds) -> float:
+        """How long the wind has been seen, without a break, under these grounds' shares."""
+        start = max(self.sighted_since, *(each.last for each in grounds))
+        return max(0.0, self._seen_until - start)
+
+    def governing(self) -> tuple[Gauge, Gate]:
+        return max(
+            self.gates,
+            key=lambda pair: (
+                pair[0].ok,
+                pair[1].in_force.load(pair[0].gust or 0.0, pair[0].firm_mean) * pair[0].ok,
+                pair[0].in_service,
+            ),
+        )
+
+    def review(self, now: float, events: list[Event]) -> None:
+        seen_until = -math.inf
+        for gauge, gate in self.gates:
+            if gauge.moment and gauge.in_service:
+                self._weigh(gauge, gate, gauge.moment)
+            if gauge.ok and gauge.measured_at > seen_until:
+                seen_until = gauge.measured_at
+        self._seen_until = seen_until
+        was_blind, self.blind = self.blind, seen_until == -math.inf
+        if self.blind:
+            self.sighted_since = math.inf
+        elif was_blind:
+            self.sighted_since = seen_until
+        if self.held is not Level.NORMAL and self.held is not Level.EVACUATE:
+            self.let_fall()
+        if self.blind or was_blind or self.level is not self._shown_level():
+            self._announce(now, events)
+        self._cause = None
+
+    def weigh_present_wind(self) -> None:
+        """Holds the wind that blows now against limits that have just changed."""
+        for gauge, gate in self.gates:
+            if gauge.ok:
+                at = gauge.measured_at
+                self._weigh(gauge, gate, Moment(at, at, gauge.gust or 0.0, gauge.firm_mean))
+
+    def _weigh(self, gauge: Gauge, gate: Gate, moment: Moment) -> None:
+        load = gate.in_force.load(moment.gust, moment.mean)
+        for grounds in self.grounds:
+            if load < grounds.share:
+                return
+            grounds.add(gate, moment)
+            if grounds.level.rank > self.held.rank:
+                self.held, self._cause = grounds.level, (gate, moment)
+                jump = gauge.history.is_jump(moment, gauge.meter.step)
+                self.suspect_since = moment.last if jump else None
+            elif (
+                self.suspect_since is not None
+                and grounds.level is self.held
+                and moment.first > self.suspect_since + _JUMP_CONFIRMED
+            ):
+                self.suspect_since = None
+
+    def let_fall(self) -> None:
+        for grounds, below in ((self.prepare, Level.WATCH), (self.watch, Level.NORMAL)):
+            if self.held is grounds.level and self.quiet_for(grounds) >= self.rules.quiet:
+                grounds.clear()
+                self.held, self.suspect_since = below, None
+
+    def _shown_level(self) -> Level:
+        if self.held is not Level.NORMAL:
+            return self.held
+        if self.blind:
+            return Level.NO_DATA
+        return Level.NORMAL if self.rated else Level.UNRATED
+
+    def _announce(self, now: float, events: list[Event]) -> None:
+        previous, level = self.level, self._shown_level()
+        self.level = level
+        rise = level.rank > previous.rank
+        gone_blind = (
+            self.blind
+            and not self.blindness_told
+            and not any(gauge.starting(now) for gauge in self.gauges)
+        )
+        alarm = None
+        if rise or gone_blind or (level is Level.UNRATED and self.alarm is None):
+            alarm = self.alarm = self._next_alarm()
+            self.acknowledged = False
+        elif level is Level.NORMAL:
+            self.alarm, self.acknowledged = None, False
+
+        if level is not previous:
+            sensor, wind = self._wind_details()
+            details = {"previous": previous.value, "alarm": alarm, "rise": rise, **wind}
+            events.append(Event("level", self.id, level, sensor, details=details))
+        if gone_blind:
+            self.blindness_told = True
+            events.append(Event("blind", self.id, level, details={"alarm": alarm}))
+        elif self.blindness_told and not self.blind:
+            self.blindness_told = False
+            events.append(Event("sighted", self.id, level))
+
+    def _wind_details(self) -> tuple[str, dict[str, Any]]:
+        """The wind that caused a rise, else the wind now."""
+        if self._cause:
+            gate, moment = self._cause
+            gauge = next(gauge for gauge in self.gauges if gauge.id == gate.sensor)
+            gust: float | None = moment.gust
+        else:
+            gauge, gate = self.governing()
+            gust = gauge.gust if gauge.ok else None
+        return gate.sensor, {
+            "gust": gust,
+            "mean": gauge.mean if gauge.ok else None,
+            "gust_limit": finite(gate.in_force.gust),
+            "mean_limit": finite(gate.in_force.mean),
+            "suspect": self.suspect_since is not None,
+        }

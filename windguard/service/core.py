@@ -1,0 +1,234 @@
+"""The running service.
+
+Each sensor, each alert channel, the log and the state file have a thread of their own. They meet
+in the monitor under one lock, and nothing that can block is done while that lock is held.
+"""
+
+import logging
+import math
+import threading
+import time
+import uuid
+from collections.abc import Sequence
+from contextlib import ExitStack, suppress
+from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path
+from typing import Any, Self
+
+from windguard.alerts.dispatcher import Dispatcher
+from windguard.language import phrase
+from windguard.monitor.commands import Command
+from windguard.monitor.events import Entry, Event
+from windguard.monitor.levels import Level
+from windguard.monitor.monitor import Monitor
+from windguard.monitor.readings import Reading, Report
+from windguard.monitor.views import Fault
+from windguard.sensors.config import SensorConfig
+from windguard.sensors.feed import Feed
+from windguard.service import recovery
+from windguard.service.status import status_of
+from windguard.site import Site
+from windguard.store import StoreError
+from windguard.store.accounts import Accounts
+from windguard.store.database import Database
+from windguard.store.lock import lock_folder
+from windguard.store.recorder import Recorder
+from windguard.store.state_file import StateFile
+
+TICK_SECONDS = 1.0
+STALLED_SECONDS = 4.0
+STATUS_REUSE_SECONDS = 0.1
+SAVE_SECONDS = 30.0
+CONFIRM_SECONDS = 2.0
+
+logger = logging.getLogger(__name__)
+
+
+class StalledError(Exception):
+    """The monitor has stopped, so nothing that it last said can be trusted."""
+
+
+class Service:
+    def __init__(self, site: Site, data: Path, simulated: bool = False) -> None:
+        self.site = site
+        self.database = Database(data)
+        self.accounts = Accounts(self.database)
+        self._data, self._simulated = data, simulated
+        self._lock = threading.Lock()
+        self._recorder = Recorder(self.database)
+        self._state = StateFile(data)
+        self._alerts = Dispatcher(site.alerts, site.name, site.voice, self._report, self._changed)
+        self._monitor = Monitor(site.spec(), time.monotonic())
+        self._feeds: dict[str, Feed] = {}
+        self._lasting_faults: list[Fault] = []
+        self._logged_faults: set[str] = set()
+        self._ticked_at = self._saved_at = time.monotonic()
+        self._status: tuple[float, dict[str, Any]] = (-math.inf, {})
+        self._steps = 0
+        self._stopping = threading.Event()
+        self._ticker = threading.Thread(target=self._keep_ticking, name="monitor", daemon=True)
+
+    def __enter__(self) -> Self:
+        with ExitStack() as stack:
+            stack.enter_context(lock_folder(self._data))
+            stack.callback(self.database.close)
+            self._lasting_faults = recovery.recover(
+                self._state, self.database, self._monitor, self._alerts, self._recorder
+            )
+            for part in (self._state, self._recorder):
+                part.start()
+                stack.callback(part.stop)
+            stack.callback(self._report, Event("stopped"))
+            self._ticked_at = time.monotonic()
+            with self._lock:
+                self._pass_on(Event("started", details={"simulated": self._simulated}))
+            self._alerts.start()
+            stack.callback(self._alerts.stop)
+            stack.callback(self._stop_watching)
+            for sensor in self.site.sensors:
+                self._start_feed(sensor)
+            self._ticker.start()
+            threading.Thread(target=self._load_accounts, name="accounts", daemon=True).start()
+            self._cleanup = stack.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._cleanup.close()
+
+    def status(self) -> dict[str, Any]:
+        now = time.monotonic()
+        if now - self._ticked_at > STALLED_SECONDS:
+            raise StalledError
+        made_at, status = self._status
+        if now - made_at < STATUS_REUSE_SECONDS:
+            return status
+        with self._lock:
+            now, steps = time.monotonic(), self._steps
+            sensors = self._monitor.sensors(now)
+            structures = self._monitor.structures(sensors)
+            faults = self._faults(now)
+        status = status_of(self.site, datetime.now(UTC), sensors, structures, faults)
+        status["simulated"] = self._simulated
+        with self._lock:
+            if steps == self._steps:
+                self._status = now, status
+        return status
+
+    def command(self, command: Command, actor: str) -> None:
+        """Returns once the deed is stored; a failing disk is a fault, and does not undo it."""
+        with self._lock:
+            try:
+                self._monitor.command(command, actor, time.monotonic())
+            finally:
+                self._pass_on()
+        self._state.flush(CONFIRM_SECONDS)
+        if not self._recorder.faults():
+            self._recorder.flush(CONFIRM_SECONDS)
+
+    def _deliver(self, sensor: str, reports: Sequence[Report], arrived: float) -> None:
+        with self._lock:
+            unix_time = time.time() - (time.monotonic() - arrived)
+            for report in reports:
+                if not isinstance(report, Reading):
+                    self._monitor.note(sensor, report, arrived)
+                elif measurement := self._monitor.observe(sensor, report, arrived):
+                    self._recorder.wind(sensor, unix_time - report.age, measurement)
+            self._pass_on()
+
+    def _report(self, event: Event) -> None:
+        with self._lock:
+            self._pass_on(event)
+
+    def _changed(self) -> None:
+        with self._lock:
+            self._save()
+
+    def _pass_on(self, *own_events: Event) -> None:
+        """Hands what has happened to alerts, log and state file. Needs the lock."""
+        events = [*own_events, *self._monitor.drain()]
+        if not events:
+            return
+        now = datetime.now(UTC)
+        entries = [Entry(uuid.uuid4().hex, now, event) for event in events]
+        self._steps += 1
+        self._status = -math.inf, {}
+        self._recorder.log(entries)
+        try:
+            if named := {event.structure for event in events if event.structure}:
+                sensors = self._monitor.sensors(time.monotonic())
+                self._alerts.publish(entries, self._monitor.structures(sensors, named))
+        finally:
+            self._save()
+
+    def _save(self) -> None:
+        self._saved_at = time.monotonic()
+        self._state.save(recovery.snapshot(self._monitor, self._alerts, self._recorder))
+
+    def _keep_ticking(self) -> None:
+        while not self._stopping.wait(TICK_SECONDS):
+            try:
+                self._tick()
+                self._restart_dead_feeds()
+            except Exception:
+                # If it goes on failing, the status route says that the monitor has stalled.
+                logger.exception("The monitor could not tick")
+
+    def _tick(self) -> None:
+        with self._lock:
+            now = time.monotonic()
+            self._monitor.tick(now)
+            self._pass_on(*self._fault_events(now))
+            # Between events only the grounds of a raised level change.
+            if now - self._saved_at > SAVE_SECONDS and self._monitor.level is not Level.NORMAL:
+                self._save()
+            self._ticked_at = now
+
+    def _faults(self, now: float) -> list[Fault]:
+        parts = self._recorder, self._state, self._alerts
+        faults = [*self._monitor.faults(now), *self._lasting_faults]
+        faults += [fault for part in parts for fault in part.faults()]
+        faults += [
+            Fault(f"hint:{sensor}:{hint.key}", phrase("sensor.fault", sensor=sensor, problem=hint))
+            for sensor, feed in self._feeds.items()
+            for hint in feed.notices()
+        ]
+        if not all(part.alive() for part in parts):
+            faults.append(Fault("service", phrase("service.part_dead")))
+        return faults
+
+    def _fault_events(self, now: float) -> list[Event]:
+        faults = {fault.id: fault.text for fault in self._faults(now)}
+        events = [
+            Event("fault", details={"fault": fault, "text": self.site.voice.say(text)})
+            for fault, text in faults.items()
+            if fault not in self._logged_faults
+        ]
+        ended = sorted(self._logged_faults - faults.keys())
+        self._logged_faults = set(faults)
+        return events + [Event("fault_ended", details={"fault": fault}) for fault in ended]
+
+    def _start_feed(self, sensor: SensorConfig) -> None:
+        feed = Feed(sensor, partial(self._deliver, sensor.id))
+        with self._lock:
+            self._feeds[sensor.id] = feed
+        feed.start()
+
+    def _restart_dead_feeds(self) -> None:
+        for sensor in self.site.sensors:
+            if not self._feeds[sensor.id].alive():
+                logger.error("The reader of sensor %r ended; starting it again", sensor.id)
+                self._feeds[sensor.id].stop()
+                self._start_feed(sensor)
+
+    def _stop_watching(self) -> None:
+        self._stopping.set()
+        if self._ticker.is_alive():
+            self._ticker.join()
+        for feed in self._feeds.values():
+            feed.stop()
+
+    def _load_accounts(self) -> None:
+        # The log's own fault tells of a broken database.
+        with suppress(StoreError):
+            self.accounts.load()

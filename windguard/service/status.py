@@ -1,0 +1,50 @@
+"""The answer of the status route. It holds no person's name and no secret."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import is_dataclass
+from datetime import datetime
+from typing import Any
+
+from windguard.language import Phrase, Voice
+from windguard.monitor.levels import worst
+from windguard.monitor.views import Fault, SensorView, StructureView
+from windguard.site import Site
+
+
+def status_of(
+    site: Site,
+    time: datetime,
+    sensors: Mapping[str, SensorView],
+    structures: Mapping[str, StructureView],
+    faults: Iterable[Fault],
+) -> dict[str, Any]:
+    voice = site.voice
+    cards = {each: _plain(view, voice) for each, view in structures.items()}
+    today = time.astimezone(voice.zone).date()
+    for structure in site.structures:
+        cards[structure.id]["notices"] += map(voice.say, structure.notices(today))
+    return {
+        "time": time.isoformat(timespec="milliseconds").replace("+00:00", "Z"),
+        "level": worst(view.level for view in structures.values()).value,
+        "name": site.name,
+        "units": voice.unit.value,
+        "timezone": str(voice.zone),
+        "language": voice.language,
+        "shares": {"watch": site.rules.watch, "prepare": site.rules.prepare},
+        "sensors": [_plain(view, voice) for view in sensors.values()],
+        "structures": list(cards.values()),
+        "faults": [_plain(fault, voice) for fault in faults],
+    }
+
+
+def _plain(value: Any, voice: Voice) -> Any:
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, float):
+        return round(value, 3)
+    if isinstance(value, Phrase):
+        return voice.say(value)
+    if isinstance(value, tuple):
+        return [_plain(item, voice) for item in value]
+    fields = vars(value) if is_dataclass(value) else value
+    return {name: _plain(item, voice) for name, item in fields.items()}

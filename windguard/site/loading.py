@@ -1,0 +1,85 @@
+"""From a site file to a Site."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from windguard.alerts.config import AlertConfig, parse_alert
+from windguard.errors import UserError
+from windguard.language import Voice
+from windguard.limits import Exposure, Placement, gust_factor
+from windguard.monitor.specs import Rules, SensorSpec, SiteSpec
+from windguard.schema import validate
+from windguard.sensors.config import SensorConfig, parse_sensor
+from windguard.site.structure import SiteStructure
+from windguard.site.tables import SiteTable
+from windguard.textfile import read_toml
+
+
+@dataclass(frozen=True)
+class Site:
+    name: str
+    voice: Voice
+    exposure: Exposure
+    rules: Rules
+    public_status: bool
+    sensors: tuple[SensorConfig, ...]
+    structures: tuple[SiteStructure, ...]
+    alerts: tuple[AlertConfig, ...]
+
+    def spec(self) -> SiteSpec:
+        sensors = tuple(
+            SensorSpec(
+                sensor.id,
+                max(gust_factor(terrain, sensor.height) for terrain in self.exposure.terrains),
+                sensor.stale_seconds,
+            )
+            for sensor in self.sensors
+        )
+        structures = tuple(structure.spec() for structure in self.structures)
+        return SiteSpec(self.exposure, sensors, structures, self.rules)
+
+
+def load_site(path: Path | str) -> Site:
+    path = Path(path)
+    table = validate(SiteTable, read_toml(path), str(path))
+    sensors = tuple(
+        parse_sensor(sensor, _place(path, "sensors", number, sensor))
+        for number, sensor in enumerate(table.sensors, 1)
+    )
+    alerts = tuple(
+        parse_alert(alert, _place(path, "alerts", number, alert))
+        for number, alert in enumerate(table.alerts, 1)
+    )
+    _refuse_twins(path, "sensors", (sensor.id for sensor in sensors))
+    _refuse_twins(path, "structures", (structure.id for structure in table.structures))
+
+    placements = {sensor.id: Placement(sensor.height) for sensor in sensors}
+    structures = []
+    for structure in table.structures:
+        try:
+            structures.append(SiteStructure(structure, table.terrain, placements, path.parent))
+        except UserError as error:
+            raise UserError(f"{path}: structures {structure.id!r}: {error}") from None
+    return Site(
+        name=table.name,
+        voice=Voice(unit=table.units, zone=table.timezone),
+        exposure=table.terrain,
+        rules=table.rules.rules,
+        public_status=table.public_status,
+        sensors=sensors,
+        structures=tuple(structures),
+        alerts=alerts,
+    )
+
+
+def _place(path: Path, kind: str, number: int, table: Mapping[str, Any]) -> str:
+    return f"{path}: {kind} " + (repr(table["id"]) if "id" in table else f"no. {number}")
+
+
+def _refuse_twins(path: Path, kind: str, ids: Iterable[str]) -> None:
+    twin, count = Counter(ids).most_common(1)[0]
+    if count > 1:
+        raise UserError(f"{path}: {kind}: the id {twin!r} is used twice; give each its own")

@@ -1,0 +1,121 @@
+"""A structure on this site: its book's limits at this site's sensors, in this terrain."""
+
+import math
+from collections.abc import Mapping
+from datetime import date
+from pathlib import Path
+
+from windguard.errors import UserError
+from windguard.language import Phrase, verbatim
+from windguard.limits import Exposure, Limit, Placement, load_book, lowest, notices, rate
+from windguard.monitor.specs import StateSpec, StructureSpec
+from windguard.schema import suggest
+from windguard.site.tables import StructureTable
+
+# The share of its weakest rated limits that an unrated structure climbs the levels on.
+PRECAUTION = 0.6
+
+
+class SiteStructure:
+    def __init__(
+        self,
+        table: StructureTable,
+        exposure: Exposure,
+        placements: Mapping[str, Placement],
+        folder: Path,
+    ) -> None:
+        self.id, self.name = table.id, table.name or table.id
+        self.book = load_book(table.book, folder) if table.book else None
+        self.states: tuple[str | None, ...] = tuple(self.book.states) if self.book else (None,)
+        self.placements = _chosen(table.sensors, placements)
+        self._exposure = exposure
+        self._own = Limit(table.gust_limit, table.mean_limit)
+        self._ratings = {
+            (state, sensor): self._rate(state, placement)
+            for state in self.states
+            for sensor, placement in self.placements.items()
+        }
+        self._first_sensor = next(iter(self.placements))
+        if not any(any(ratings) for ratings in self._ratings.values()):
+            raise UserError("its book rates no state in this terrain; check `terrain`")
+        self._refuse_raised_limits()
+        self.state = self._weakest_state() if table.state is None else self._named(table.state)
+
+    def limit(self, state: str | None, sensor: str) -> Limit | None:
+        """The lowest limit of any wind direction; None if one direction is not rated."""
+        ratings = self._ratings.get((state, sensor), (None,))
+        rated = [limit for limit in ratings if limit]
+        return lowest([*rated, self._own]) if len(rated) == len(ratings) else None
+
+    def notices(self, today: date) -> list[Phrase]:
+        found: list[Phrase] = []
+        if self.book:
+            for placement in self.placements.values():
+                said = notices(self.book, self._exposure, placement, today)
+                found += [notice for notice in said if notice not in found]
+        return found
+
+    def spec(self) -> StructureSpec:
+        states = tuple(map(self._state_spec, self.states))
+        book = self.book.id if self.book else None
+        return StructureSpec(self.id, self.name, states, self.state, book)
+
+    def _state_spec(self, state_id: str | None) -> StateSpec:
+        limits = {
+            sensor: tuple(
+                lowest([limit or self._precaution(sensor, sector), self._own])
+                for sector, limit in enumerate(self._ratings[state_id, sensor])
+            )
+            for sensor in self.placements
+        }
+        rated = tuple(limit is not None for limit in self._ratings[state_id, self._first_sensor])
+        if self.book is None or state_id is None:
+            return StateSpec(None, verbatim(""), limits, rated)
+        state = self.book.states[state_id]
+        return StateSpec(state_id, state.label, limits, rated, state.work)
+
+    def _rate(self, state: str | None, placement: Placement) -> tuple[Limit | None, ...]:
+        if self.book is None or state is None:
+            return (self._own,) * len(self._exposure.terrains)
+        return tuple(rate(self.book, state, each, placement) for each in self._exposure.terrains)
+
+    def _precaution(self, sensor: str, sector: int) -> Limit:
+        by_state = [self._ratings[state, sensor] for state in self.states]
+        here = [limit for ratings in by_state if (limit := ratings[sector])]
+        weakest = lowest(here or [limit for ratings in by_state for limit in ratings if limit])
+        gust, mean = (speed and speed * PRECAUTION for speed in (weakest.gust, weakest.mean))
+        return Limit(gust, mean)
+
+    def _weakest_state(self) -> str | None:
+        def strength(state: str | None) -> tuple[int, float]:
+            ratings = self._ratings[state, self._first_sensor]
+            gusts = [limit.gust or math.inf for limit in ratings if limit]
+            return (0 if gusts else 1), min(gusts, default=math.inf)
+
+        return min(self.states, key=strength)
+
+    def _named(self, wanted: str) -> str:
+        known = {state.casefold(): state for state in self.states if state}
+        if state := known.get("-".join(wanted.casefold().replace("_", " ").split())):
+            return state
+        if state := known.get(wanted.casefold()):
+            return state
+        raise UserError(f"state: its book has no {wanted!r}; {suggest(wanted, known.values())}")
+
+    def _refuse_raised_limits(self) -> None:
+        rated = [limit for ratings in self._ratings.values() for limit in ratings if limit]
+        for kind in ("gust", "mean"):
+            own = getattr(self._own, kind)
+            highest = max(getattr(limit, kind) or math.inf for limit in rated)
+            if own and own > highest:
+                raise UserError(
+                    f"{kind}_limit: {own:.1f} m/s is above the {highest:.1f} m/s that its book "
+                    "allows at best; a site may only lower a limit, so lower it or remove it"
+                )
+
+
+def _chosen(wanted: list[str] | None, known: Mapping[str, Placement]) -> dict[str, Placement]:
+    for sensor in wanted or ():
+        if sensor not in known:
+            raise UserError(f"sensors: there is no sensor {sensor!r}; {suggest(sensor, known)}")
+    return {sensor: known[sensor] for sensor in wanted or known}

@@ -1,0 +1,95 @@
+"""The keys of a site file. Sensors and alerts bring their own."""
+
+from typing import Annotated, Any, Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
+
+from pydantic import AfterValidator, Field, PlainValidator, model_validator
+
+from windguard.limits import Exposure, parse_exposure
+from windguard.monitor.readings import HIGHEST_POSSIBLE_SPEED
+from windguard.monitor.specs import Rules
+from windguard.schema import Speed, SpeedUnit, Table, suggest
+from windguard.units import Unit
+
+MOST_STRUCTURES = 500
+MOST_SENSORS = 50
+MOST_ALERTS = 100
+
+
+def _zone(name: object) -> ZoneInfo:
+    text = str(name).strip()
+    try:
+        return ZoneInfo(text)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        known = {zone.casefold(): zone for zone in available_timezones()}
+    if found := known.get(text.casefold().replace(" ", "_")):
+        return ZoneInfo(found)
+    near = [zone for folded, zone in known.items() if folded.endswith(f"/{text.casefold()}")]
+    hint = suggest(near[0], near[:1]) if near else "write one such as 'Europe/Amsterdam'"
+    raise ValueError(f"{text!r} is not a time zone; {hint}")
+
+
+def _measurable(speed: float) -> float:
+    if not 0 < speed <= HIGHEST_POSSIBLE_SPEED:
+        raise ValueError(
+            f"{speed:.1f} m/s could never work as a limit; it must be above 0 and at most "
+            f"{HIGHEST_POSSIBLE_SPEED:g} m/s, so check the number and its unit"
+        )
+    return speed
+
+
+def _addressable(text: str) -> str:
+    if "/" in text or text in (".", ".."):
+        raise ValueError(f"{text!r} cannot be part of a web address; put such text in `name`")
+    return text
+
+
+LimitSpeed = Annotated[Speed, AfterValidator(_measurable)]
+Name = Annotated[str, Field(min_length=1, max_length=120)]
+
+
+class RulesTable(Table):
+    quiet_minutes: float = Field(30, gt=0)
+    watch_percent: float = Field(60, ge=10, le=60)
+    prepare_percent: float = Field(80, ge=10, le=80)
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.watch_percent >= self.prepare_percent:
+            raise ValueError("watch_percent must be under prepare_percent; lower it")
+        return self
+
+    @property
+    def rules(self) -> Rules:
+        return Rules(self.watch_percent / 100, self.prepare_percent / 100, self.quiet_minutes * 60)
+
+
+class StructureTable(Table):
+    id: Annotated[Name, AfterValidator(_addressable)]
+    name: Name | None = None
+    book: str | None = Field(None, min_length=1)
+    state: str | None = None
+    gust_limit: LimitSpeed | None = None
+    mean_limit: LimitSpeed | None = None
+    sensors: list[str] | None = Field(None, min_length=1)
+
+    @model_validator(mode="after")
+    def _has_limits(self) -> Self:
+        if self.book is None:
+            if self.gust_limit is None and self.mean_limit is None:
+                raise ValueError('it has no limit; add a book, or gust_limit = "17 m/s"')
+            if self.state is not None:
+                raise ValueError("only a book has states; add the book, or remove `state`")
+        return self
+
+
+class SiteTable(Table):
+    name: Name = "WindGuard"
+    terrain: Annotated[Exposure, PlainValidator(parse_exposure)]
+    timezone: Annotated[ZoneInfo, PlainValidator(_zone)] = ZoneInfo("UTC")
+    units: SpeedUnit = Unit.MS
+    public_status: bool = True
+    rules: RulesTable = RulesTable()
+    sensors: list[dict[str, Any]] = Field(min_length=1, max_length=MOST_SENSORS)
+    structures: list[StructureTable] = Field(min_length=1, max_length=MOST_STRUCTURES)
+    alerts: list[dict[str, Any]] = Field([], max_length=MOST_ALERTS)
