@@ -25,6 +25,7 @@ def read(tmp_path):
     "text",
     [
         HEADER + "2024-07-13T18:20:00Z,5.5,9,240",
+        HEADER + "２０２４-07-13T18：20：00Z,５．５,9 m/s,240",
         HEADER + "7/13/24 6:20 PM,5.5,9,240,,\r\n,,,\r\n",
         "sep=;\nWind\nTime;Speed_MS;Gust (m/s);Direction\n13.07.2024 18:20;5,5;9;240",
         '"gust_ms"\t"time"\t"speed_ms"\t"dir"\n"9"\t"13 Jul 2024 20:20 +0200"\t"5,5"\t"240"',

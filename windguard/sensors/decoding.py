@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 
 from windguard.language import Phrase
 from windguard.monitor.readings import Flaw, Reading, Rejected
-from windguard.units import Unit
+from windguard.units import Unit, parse_unit
 
 LONGEST_LINE = 1024
 LONGEST_MESSAGE = 64 * 1024
@@ -18,7 +18,9 @@ NO_SPEED = Rejected(Flaw.INVALID, "no speed")
 NOT_A_NUMBER = Rejected(Flaw.GARBLED, "the speed is not a number")
 UNKNOWN_UNIT = Rejected(Flaw.GARBLED, "unknown unit")
 
-_MISSING = {"", "-", "--", "---", "na", "n/a", "#n/a", "none", "null", "unknown", "unavailable"}
+NUMBER_AND_UNIT = re.compile(r"([-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+))\s*([A-Za-z/]{2,8})?")
+
+_MISSING = {"", "-", "--", "---", "na", "n/a", "none", "null", "unknown", "unavailable"}
 _LINE_END = re.compile(rb"[\r\n]+")
 
 
@@ -87,13 +89,21 @@ def parse_number(text: str) -> float | None:
     try:
         return float(text)
     except ValueError:
-        if text.strip().casefold() in _MISSING:
+        # "#N/A" and "#DIV/0!" are a spreadsheet's words for it.
+        if text.strip().casefold() in _MISSING or re.fullmatch(r"#[A-Z/0]+[!?]?", text):
             return None
     return float(text.replace(",", ".").replace("−", "-"))
 
 
 def speed_in_ms(text: str, unit: Unit) -> float | None:
-    number = parse_number(text) if text else None
+    """A unit that follows the number goes before `unit`."""
+    try:
+        number = parse_number(text) if text else None
+    except ValueError:
+        match = NUMBER_AND_UNIT.fullmatch(text.strip())
+        if not match or not match[2]:
+            raise
+        number, unit = parse_number(match[1]), parse_unit(match[2])
     return None if number is None else unit.to_ms(number)
 
 

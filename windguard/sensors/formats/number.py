@@ -1,6 +1,5 @@
 """A bare speed, one to a line or message."""
 
-import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,12 +7,17 @@ from pydantic import model_validator
 
 from windguard.monitor.readings import Reading, Rejected
 from windguard.schema import SpeedUnit, Table
-from windguard.sensors.decoding import NO_SPEED, NOT_A_NUMBER, Decoded, LineDecoder, speed_in_ms
+from windguard.sensors.decoding import (
+    NO_SPEED,
+    NOT_A_NUMBER,
+    NUMBER_AND_UNIT,
+    Decoded,
+    LineDecoder,
+    speed_in_ms,
+)
 from windguard.sensors.times import split_prefix
 from windguard.sensors.windfile import WindFile
-from windguard.units import Unit, parse_unit
-
-_NUMBER = re.compile(r"([-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+))\s*([A-Za-z/]{2,8})?")
+from windguard.units import Unit
 
 
 class Settings(Table):
@@ -40,8 +44,6 @@ class Decoder(LineDecoder):
 def _decode(text: str, unit: Unit, averaged: bool = False) -> Decoded:
     text = text.strip('"')
     try:
-        if (match := _NUMBER.fullmatch(text)) and match[2]:
-            text, unit = match[1], parse_unit(match[2])
         speed = speed_in_ms(text, unit)
     except ValueError:
         return NOT_A_NUMBER
@@ -49,7 +51,7 @@ def _decode(text: str, unit: Unit, averaged: bool = False) -> Decoded:
 
 
 def score(lines: list[str]) -> int:
-    return sum(bool(_NUMBER.fullmatch(split_prefix(line)[1].strip('"'))) for line in lines)
+    return sum(bool(NUMBER_AND_UNIT.fullmatch(split_prefix(line)[1].strip('"'))) for line in lines)
 
 
 def read(file: WindFile) -> Iterator[Decoded]:

@@ -1,6 +1,7 @@
 """The CSV `time,speed_ms,gust_ms,direction_deg`, also as a spreadsheet saves it again."""
 
 import csv
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -36,6 +37,8 @@ class _Header:
 
 
 def _split(line: str, separator: str) -> list[str]:
+    if not line.isascii():  # Full-width digits and no-break spaces.
+        line = unicodedata.normalize("NFKC", line)
     if '"' not in line:
         return line.split(separator)
     try:
