@@ -1,0 +1,104 @@
+"""`windguard limits`: what each structure's book means at the site's sensors."""
+
+import json
+from datetime import date, datetime
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from windguard.limits import Derivation, Kind, Limit
+from windguard.site import Site, Structure, load_site
+from windguard.units import Unit, format_number, format_speed
+
+
+def command(
+    site_file: Annotated[Path, typer.Argument(metavar="SITE", help="The site file.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, in m/s.")] = False,
+) -> None:
+    """Show each structure's wind limits at the site's sensors."""
+    site = load_site(site_file)
+    today = datetime.now(site.voice.zone).date()
+    if as_json:
+        structures = [_summary(site, structure, today) for structure in site.structures]
+        print(json.dumps({"structures": structures}, indent=2))
+        return
+    console = Console(markup=False, emoji=False, highlight=False)
+    terrains = dict.fromkeys(f"{each.category} ({each.name})" for each in site.exposure.terrains)
+    lowest = ", lowest over all sectors" if len(terrains) > 1 else ""
+    console.print(_printable(f"{site.name}: terrain {' and '.join(terrains)}{lowest}"))
+    for structure in site.structures:
+        book = f": {structure.book.title}" if structure.book else ""
+        console.print("\n" + _printable(structure.name + book), style="bold")
+        console.print(_table(site, structure))
+        for notice in structure.notices(today):
+            console.print(_printable(f"Notice: {site.voice.say(notice)}"), style="yellow")
+    console.print("\nEvacuate when the 3-second gust or the 10-minute mean reaches its limit.")
+    if any(structure.book for structure in site.structures):
+        console.print("* marks the state at first start; an officer changes it on the page.")
+
+
+def _summary(site: Site, structure: Structure, today: date) -> dict[str, object]:
+    limit = structure.limit(structure.state, site.sensors[0].id)
+    return {
+        "id": structure.id,
+        "state": structure.state,
+        "rated": limit is not None,
+        "gust_limit": limit.gust if limit else None,
+        "mean_limit": limit.mean if limit else None,
+        "notices": [site.voice.say(notice) for notice in structure.notices(today)],
+    }
+
+
+def _table(site: Site, structure: Structure) -> Table:
+    table = Table(box=box.SQUARE)
+    for heading in ("State", "Sensor", f"Limit, {site.voice.unit}", "Set by")[not structure.book :]:
+        table.add_column(heading, overflow="fold")
+    for state in structure.states:
+        name = [] if state is None else [f"{state} *" if state == structure.state else state]
+        for sensor in site.sensors:
+            limit = structure.limit(state, sensor.id)
+            lead = [*name, f"{sensor.id}, {sensor.height:g} m"]
+            for cells in _limit_cells(limit, site):
+                table.add_row(*map(_printable, [*lead, *cells]))
+                lead = [""] * len(lead)
+            name = [""] * len(name)
+        table.add_section()
+    return table
+
+
+def _limit_cells(limit: Limit | None, site: Site) -> list[tuple[str, str]]:
+    if limit is None:
+        return [("not rated", "the book does not cover this")]
+    return [
+        (f"{name} {format_number(speed, site.voice.unit):>5}", _source(derivation, site.voice.unit))
+        for name, speed, derivation in (
+            ("gust", limit.gust, limit.gust_derivation),
+            ("mean", limit.mean, limit.mean_derivation),
+        )
+        if speed is not None
+    ]
+
+
+def _source(derivation: Derivation | None, unit: Unit) -> str:
+    if derivation is None:
+        return "the site file"
+    statement = derivation.statement
+    figure = statement.figure_in(derivation.terrain)
+    assert figure is not None
+    if statement.kind is Kind.PRESSURE:
+        text = f"{figure:g} Pa"
+    elif statement.kind is Kind.BEAUFORT:
+        text = f"{figure:g} Beaufort"
+    else:
+        text = f"{statement.kind.replace('_', ' ')} {format_speed(figure, unit)}"
+    height = f" at {statement.height:g} m" if statement.height else ""
+    return text + height + (f", section {statement.section}" if statement.section else "")
+
+
+def _printable(text: str) -> str:
+    """Keeps control codes in a name from steering the terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
