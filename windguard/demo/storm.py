@@ -33,7 +33,7 @@ STORY = """\
   0:00  Calm.
   0:25  The wind rises: fit the storm belts on the main tent.
   1:15  The squall arrives: evacuate, belts or no belts.
-  2:05  It has been quiet for long enough: give the all-clear."""
+  2:00  It has been quiet for long enough: give the all-clear."""
 
 
 def _eddies(chance: random.Random, lifetime: float) -> Iterator[float]:

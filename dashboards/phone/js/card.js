@@ -34,7 +34,8 @@ export function createCard() {
   function update(structure, { status, link, silence }) {
     const stale = link !== "live";
     const level = colourOf(structure.level, stale);
-    const doubtful = stale || structure.blind || !structure.rated;
+    // A lull in an evacuation must not look like leave to go back in.
+    const doubtful = stale || structure.blind || !structure.rated || level === "evacuate";
     const { peak, provisional } = structure;
     node.dataset.id = structure.id;
     node.dataset.level = level;

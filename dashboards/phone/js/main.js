@@ -5,7 +5,7 @@ import { el } from "./dom.js";
 import { follow } from "./feed.js";
 import { createFaults, createSensors } from "./panels.js";
 import { resumeSession } from "./session.js";
-import { createTop } from "./top.js";
+import { createSimulatedStrip, createTop } from "./top.js";
 import { loadWords, say } from "./words.js";
 
 async function start() {
@@ -13,7 +13,7 @@ async function start() {
   resumeSession();
   window.addEventListener("hashchange", resumeSession);
 
-  const head = [createTop(), createBanner()];
+  const head = [createSimulatedStrip(), createTop(), createBanner()];
   const body = [createFaults(), createCards(), createSensors()];
   const nodes = (parts) => parts.map((part) => part.node);
   document.body.replaceChildren(
