@@ -33,6 +33,6 @@ def test_the_wheel_runs_the_demo_with_its_page_outside_the_checkout(tmp_path):
         try:
             wait_for(lambda: level() == "normal", 90)
             assert "<script" in client.get("/").text
-            assert "only in the wheel" in client.get("/static/probe.css").text
+            assert "only in the wheel" in client.get("/probe.css").text
         finally:
             demo.terminate()

@@ -29,11 +29,10 @@ def test_a_real_capture_drives_the_service_and_its_dropout_is_never_calm(shared,
         terminal.write(data)
         return service.status()["sensors"][0]
 
-    before, dropout, after = (
-        b"".join(lines[a:b]) for a, b in [(4200, 4323), (4323, 4548), (4548, 4700)]
-    )
+    # The wind is never zero in the lines after the dropout, so they lead up to it too.
+    dropout, wind = b"".join(lines[4323:4548]), b"".join(lines[4548:4800])
     # The capture's highest relative wind is 6.796 m/s.
-    live = wait_for(lambda: (sensor := sensor_after(before))["ok"] and sensor)
+    live = wait_for(lambda: (sensor := sensor_after(wind))["ok"] and sensor)
     assert 0 < live["gust"] <= 6.796
 
     def lost():
@@ -43,7 +42,7 @@ def test_a_real_capture_drives_the_service_and_its_dropout_is_never_calm(shared,
 
     assert "invalid" in wait_for(lost)["problem"]
     assert service.status()["level"] == "no_data"
-    wait_for(lambda: sensor_after(after)["ok"])
+    wait_for(lambda: sensor_after(wind)["ok"])
     assert service.status()["level"] == "normal"
 
 

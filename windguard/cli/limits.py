@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.table import Table
 
 from windguard.limits import Derivation, Kind, Limit
-from windguard.site import Site, Structure, load_site
+from windguard.site import Site, SiteStructure, load_site
 from windguard.units import Unit, format_number, format_speed
 
 
@@ -41,8 +41,8 @@ def command(
         console.print("* marks the state at first start; an officer changes it on the page.")
 
 
-def _summary(site: Site, structure: Structure, today: date) -> dict[str, object]:
-    limit = structure.limit(structure.state, site.sensors[0].id)
+def _summary(site: Site, structure: SiteStructure, today: date) -> dict[str, object]:
+    limit = structure.limit(structure.state, next(iter(structure.placements)))
     return {
         "id": structure.id,
         "state": structure.state,
@@ -53,15 +53,15 @@ def _summary(site: Site, structure: Structure, today: date) -> dict[str, object]
     }
 
 
-def _table(site: Site, structure: Structure) -> Table:
+def _table(site: Site, structure: SiteStructure) -> Table:
     table = Table(box=box.SQUARE)
     for heading in ("State", "Sensor", f"Limit, {site.voice.unit}", "Set by")[not structure.book :]:
         table.add_column(heading, overflow="fold")
     for state in structure.states:
         name = [] if state is None else [f"{state} *" if state == structure.state else state]
-        for sensor in site.sensors:
-            limit = structure.limit(state, sensor.id)
-            lead = [*name, f"{sensor.id}, {sensor.height:g} m"]
+        for sensor, placement in structure.placements.items():
+            limit = structure.limit(state, sensor)
+            lead = [*name, f"{sensor}, {placement.height:g} m"]
             for cells in _limit_cells(limit, site):
                 table.add_row(*map(_printable, [*lead, *cells]))
                 lead = [""] * len(lead)

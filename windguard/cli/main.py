@@ -1,5 +1,6 @@
 """The `windguard` command."""
 
+import io
 import sys
 from importlib import import_module
 
@@ -28,6 +29,9 @@ def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # An accented name must not end the program in a terminal that cannot show it.
+        sys.stdout.reconfigure(errors="replace")
     # Loading only the command that was asked for keeps start-up quick on a Pi.
     asked = tuple(name for name in COMMANDS if [name] == sys.argv[1:2])
     try:

@@ -46,7 +46,7 @@ def load_site(path: Path | str) -> Site:
     path = Path(path)
     table = validate(SiteTable, read_toml(path), str(path))
     sensors = tuple(
-        parse_sensor(sensor, _place(path, "sensors", number, sensor))
+        parse_sensor(sensor, _place(path, "sensors", number, sensor), path.parent)
         for number, sensor in enumerate(table.sensors, 1)
     )
     alerts = tuple(
