@@ -25,7 +25,7 @@ RECORDS = {
     "hpwren_2014-12_1s": 11.80,
     "lyngby_2015-01_1min": 19.40,
     "lyngby_2015-11_1min": 26.70,
-    "romania_downburst_10hz_smoothed": 35.72,  # Its highest 3-s mean; the table has the highest sample.
+    "romania_downburst_10hz_smoothed": 35.72,  # Over 3 s; the table has the highest sample.
     "utah_wbb_2018-06_1min": 19.30,
     "westtexas_dimm_2019-03_5min": 20.71,
     "westtexas_gumo_2019-03_1min": 20.84,
