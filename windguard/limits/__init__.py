@@ -1,6 +1,6 @@
 """From what a tent book says to a limit at the sensor. docs/method.md describes the method."""
 
-from windguard.limits.book import Book, Kind, State, Statement
+from windguard.limits.book import Book, Kind, Season, State, Statement
 from windguard.limits.exposure import Exposure, parse_exposure
 from windguard.limits.library import catalog_names, load_book
 from windguard.limits.notice import notices
@@ -14,6 +14,7 @@ __all__ = [
     "Kind",
     "Limit",
     "Placement",
+    "Season",
     "State",
     "Statement",
     "Terrain",

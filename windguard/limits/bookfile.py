@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
 
 from windguard.language import Phrase, catalog, phrase, verbatim
-from windguard.limits.book import Book, Kind, State, Statement
+from windguard.limits.book import Book, Kind, Season, State, Statement
 from windguard.limits.profile import Terrain, parse_terrain
 from windguard.schema import Day, Table, suggest, validate
 from windguard.textfile import read_toml
@@ -17,6 +19,9 @@ from windguard.units import BEAUFORT_UPPER_BOUNDS, parse_pressure, parse_speed
 # Past these a figure is a slip of the unit: no tent is built for such a wind.
 _MAX_SPEED = 75.0
 _MAX_PRESSURE = 3500.0
+_WORK_ON_THE_STRUCTURE = (
+    "secure-tower", "secure-tent", "close-walls", "check-anchors", "clear-snow", "take-down",
+)  # fmt: skip
 
 _Figure = float | dict[Terrain, float]
 _Height = Annotated[float, Field(ge=1, le=200)]
@@ -65,11 +70,24 @@ def _vocabulary(prefix: str) -> Callable[[object], Phrase]:
             return phrase(f"book.{prefix}{name}")
         if re.fullmatch(r"[a-z]+(-[a-z]+)+", value):
             raise ValueError(f"{value!r} is neither a sentence nor known; {suggest(name, known)}")
-        return verbatim(value.strip().removesuffix("."))
+        text = value.strip()
+        if prefix == "action-":
+            return verbatim(text if text.endswith((".", "!", "?")) else f"{text}.")
+        return verbatim(text.removesuffix("."))
 
     return wording
 
 
+def _month_day(value: object) -> tuple[int, int]:
+    if match := re.fullmatch(r"(\d\d?)-(\d\d?)", str(value).strip()):
+        with suppress(ValueError):
+            day = date(2000, int(match[1]), int(match[2]))  # A leap year, for "02-29".
+            return day.month, day.day
+    raise ValueError(f'{str(value)!r} is not a day of the year; write month-day, "05-01" for 1 May')
+
+
+_Action = Annotated[Any, PlainValidator(_vocabulary("action-"))]
+_MonthDay = Annotated[tuple[int, int], PlainValidator(_month_day)]
 _Speeds = Annotated[_Figure | None, PlainValidator(_by_terrain(_speed))]
 
 
@@ -83,6 +101,7 @@ class _StatementTable(Table):
     height: _Height | None = None
     section: Annotated[str | None, BeforeValidator(str)] = None
     note: str | None = None
+    document: str | None = None
 
     def _kinds(self) -> list[Kind]:
         return [kind for kind in Kind if getattr(self, kind) is not None]
@@ -96,9 +115,10 @@ class _StatementTable(Table):
             raise ValueError(f"{kinds[0]} is a weather station's figure, at 10 m; remove 'height'")
         return self
 
-    def build(self) -> Statement:
+    def build(self, document: str | None) -> Statement:
         (kind,) = self._kinds()
-        return Statement(kind, getattr(self, kind), self.height, self.section, self.note)
+        source = self.document or document
+        return Statement(kind, getattr(self, kind), self.height, self.section, self.note, source)
 
 
 class _StateTable(Table):
@@ -108,15 +128,36 @@ class _StateTable(Table):
     statements: list[_StatementTable] = Field(default_factory=list)
     printed: list[_StatementTable] = Field(default_factory=list)
 
-    def build(self) -> State:
-        statements = tuple(table.build() for table in self.statements)
-        printed = tuple(table.build() for table in self.printed)
+    def build(self, document: str | None) -> State:
+        statements = tuple(table.build(document) for table in self.statements)
+        printed = tuple(table.build(document) for table in self.printed)
         return State(self.id, self.label or verbatim(self.id), self.work, statements, printed)
 
 
 class _LayoutTable(Table):
     id: _Id
     title: str
+
+
+class _SeasonTable(Table):
+    start: _MonthDay = Field(alias="from")
+    end: _MonthDay = Field(alias="to")
+
+
+class _ActionsTable(Table):
+    watch: list[_Action] = Field(default_factory=list)
+    prepare: list[_Action] = Field(default_factory=list)
+    evacuate: list[_Action] = Field(default_factory=list)
+    snow: list[_Action] = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _no_work_in_an_evacuation(self) -> Self:
+        for name in _WORK_ON_THE_STRUCTURE:
+            if phrase(f"book.action-{name}") in self.evacuate:
+                raise ValueError(
+                    f"nobody works on a structure in an evacuation; move {name!r} to watch or prepare"
+                )
+        return self
 
 
 class _BookTable(Table):
@@ -126,14 +167,23 @@ class _BookTable(Table):
     height: _Height | None = None
     valid_until: Day | None = None
     snow_cm: Annotated[float, Field(ge=0)] | None = None
+    generic: bool = False
+    draft: bool = False
+    season: _SeasonTable | None = None
+    forecast_evacuates: bool = False
+    actions: _ActionsTable = Field(default_factory=_ActionsTable)
+    anchors: Any = None
     layouts: list[_LayoutTable] = Field(default_factory=list)
     states: list[_StateTable] = Field(default_factory=list)
     statements: list[_StatementTable] = Field(default_factory=list)
+    printed: list[_StatementTable] = Field(default_factory=list)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.states and self.statements:
             raise ValueError("this book has states; write [[states.statements]] under each")
+        if self.states and self.printed:
+            raise ValueError("this book has states; write [[states.printed]] under each")
         if not self.statements and not any(state.statements for state in self.states):
             raise ValueError('no wind figure; add [[statements]] with one, as in gust = "20 m/s"')
         for ids in ([state.id for state in self.states], [layout.id for layout in self.layouts]):
@@ -142,9 +192,10 @@ class _BookTable(Table):
         return self
 
     def build(self, book_id: str) -> Book:
-        statements = tuple(table.build() for table in self.statements)
-        standard = State("standard", phrase("book.state-standard"), None, statements)
-        states = [table.build() for table in self.states] or [standard]
+        statements = tuple(table.build(self.document) for table in self.statements)
+        printed = tuple(table.build(self.document) for table in self.printed)
+        standard = State("standard", phrase("book.state-standard"), None, statements, printed)
+        states = [table.build(self.document) for table in self.states] or [standard]
         return Book(
             id=book_id,
             title=self.title or book_id,
@@ -155,6 +206,12 @@ class _BookTable(Table):
             snow_cm=self.snow_cm,
             layouts={layout.id: layout.title for layout in self.layouts},
             states={state.id: state for state in states},
+            generic=self.generic,
+            draft=self.draft,
+            season=Season(self.season.start, self.season.end) if self.season else None,
+            forecast_evacuates=self.forecast_evacuates,
+            actions={occasion: tuple(actions) for occasion, actions in self.actions},
+            anchors=self.anchors,
         )
 
 

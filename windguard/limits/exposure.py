@@ -20,6 +20,11 @@ class Exposure:
     def sector_of(self, direction: float) -> int:
         return (bisect_right(self.starts, direction % 360) - 1) % len(self.starts)
 
+    def sectors(self) -> list[tuple[float, float, Terrain]]:
+        """From, to and terrain. A sector that ends due north ends at 360."""
+        ends = [start or 360.0 for start in (*self.starts[1:], self.starts[0])]
+        return list(zip(self.starts, ends, self.terrains, strict=True))
+
 
 @dataclass(frozen=True)
 class _Sector:
@@ -30,9 +35,10 @@ class _Sector:
 
 def parse_exposure(value: object) -> Exposure:
     """Reads a site file's `terrain`: one terrain, or sectors that cover the compass once."""
-    if not isinstance(value, list | dict):
+    lone_sector = isinstance(value, dict) and any(key in value for key in _SECTOR_KEYS)
+    if not isinstance(value, list) and not lone_sector:
         return Exposure((parse_terrain(value),))
-    if not value or isinstance(value, dict):
+    if not value or not isinstance(value, list):
         raise ValueError(f"name one terrain, or give a list of sectors such as [{_EXAMPLE}, ...]")
     sectors = sorted(map(_parse_sector, value), key=lambda sector: sector.start)
     for sector, following in zip(sectors, [*sectors[1:], sectors[0]], strict=True):

@@ -12,6 +12,12 @@ def notices(book: Book, exposure: Exposure, placement: Placement, today: date) -
     found = []
     if book.valid_until is not None and today > book.valid_until:
         found.append(phrase("book.expired", date=book.valid_until.isoformat()))
+    if book.draft:
+        found.append(phrase("book.draft"))
+    if book.generic:
+        found.append(phrase("book.generic"))
+    if book.season is not None and today not in book.season:
+        found.append(phrase("book.out-of-season", season=str(book.season)))
     if not placement.station:
         zmin = max(terrain.zmin for terrain in exposure.terrains)
         if placement.height < book.top:
