@@ -16,7 +16,7 @@ lint: .venv/.dev
 	$(BIN)/lint-imports
 
 system-packages:
-	scripts/need-packages mosquitto chromium openssl git libfaketime
+	scripts/need-packages mosquitto chromium openssl git libfaketime poppler-utils zbar-tools
 
 # Run after changing the dependencies in pyproject.toml.
 constraints: .venv/.dev

@@ -7,6 +7,7 @@ from windguard.limits import Limit, parse_exposure
 from windguard.monitor.monitor import Monitor
 from windguard.monitor.readings import Reading
 from windguard.monitor.specs import Rules, SensorSpec, SiteSpec, StateSpec, StructureSpec
+from windguard.site import load_site
 
 # The Organic Concept tent at a 10 m mast in terrain II, and 60 % of its weaker state.
 TENT = {"no-belts": Limit(22.7, 14.92), "belts": Limit(31.1, 20.5), "open": Limit(13.62, 8.95)}
@@ -34,6 +35,11 @@ def site_spec(*structures, sensors=("mast",), terrain="II", **rules):
 
 
 class Rig:
+    @classmethod
+    def of_site(cls, folder, text):
+        (folder / "site.toml").write_text(text, "utf-8")
+        return cls(load_site(folder / "site.toml").spec())
+
     def __init__(self, site=None):
         self.site = site or site_spec()
         self.now = 1000.0

@@ -112,6 +112,8 @@ def _headline(kind: Kind, level: Level) -> Phrase:
 
 def _wind(view: StructureView, events: Sequence[Event]) -> Phrase:
     """The wind that caused a rise, which may have passed already; otherwise the wind now."""
+    if any(event.details.get("cause") == "snow" for event in events):
+        return phrase("alert.snow", depth=view.snow_cm)
     present = {} if view.blind else vars(view)
     wind = next((event.details for event in events if event.details.get("rise")), present)
     if wind.get("gust") is None:

@@ -38,6 +38,8 @@ def view_of(structure: Structure, sensors: Mapping[str, SensorView]) -> Structur
         mean_limit=finite(gate.in_force.mean),
         lowered=structure.lowered != Bounds(),
         load=None if structure.blind else load,
+        snow_cm=structure.snow_cm,
+        snow_limit_cm=structure.spec.snow_limit_cm,
         advice=tuple(_advice(structure, gauge)),
         notices=tuple(_notices(structure)),
         all_clear=all_clear_wait(structure),
@@ -59,24 +61,35 @@ def _state_views(structure: Structure, gauge: Gauge) -> Iterator[StateView]:
 def _advice(structure: Structure, gauge: Gauge) -> Iterator[Phrase]:
     level = structure.level
     if level is Level.EVACUATE:
-        yield phrase("advice.evacuate")
-        waiting = all_clear_wait(structure)
-        if waiting and waiting.wait_without_reason == 0:
-            yield phrase("advice.may_reopen")
+        yield from _evacuation_advice(structure)
     else:
-        if level is Level.PREPARE:
-            yield phrase("advice.prepare")
-        if level is Level.NO_DATA:
-            yield phrase("advice.no_data")
+        if level in (Level.PREPARE, Level.NO_DATA):
+            yield phrase(f"advice.{level}")
         work = _work(structure, gauge)
         if work:
             yield work
-        if level is Level.WATCH:
-            yield phrase("advice.watch")
-        if level is Level.UNRATED and not work:
-            yield phrase("advice.unrated")
+        yield from structure.spec.actions.get(level, ())
+        if level is Level.WATCH or (level is Level.UNRATED and not work):
+            yield phrase(f"advice.{level}")
     if structure.blind and level is not Level.NO_DATA:
         yield phrase("advice.blind")
+
+
+def _evacuation_advice(structure: Structure) -> Iterator[Phrase]:
+    actions = structure.spec.actions
+    waiting = all_clear_wait(structure)
+    if structure.snowed_under:
+        limit = structure.spec.snow_limit_cm
+        key = "advice.snow" if limit else "advice.any_snow"
+        yield phrase(key, depth=structure.snow_cm, limit=limit)
+        # Clearing snow is work on the structure, so it waits for the wind.
+        windy = structure.evacuate.spans and waiting and waiting.wait > 0
+        yield from (phrase("advice.evacuate"),) if windy else actions.get("snow", ())
+        return
+    yield phrase("advice.evacuate")
+    yield from actions.get(Level.EVACUATE, ())
+    if waiting and waiting.wait_without_reason == 0:
+        yield phrase("advice.may_reopen")
 
 
 def _work(structure: Structure, gauge: Gauge) -> Phrase | None:
@@ -105,3 +118,9 @@ def _notices(structure: Structure) -> Iterator[Phrase]:
         yield phrase("advice.suspect")
     if structure.lowered != Bounds():
         yield phrase("advice.lowered")
+    if structure.snow_cm and not structure.snowed_under:
+        limit = structure.spec.snow_limit_cm
+        key = "advice.snow_unrated" if limit is None else "advice.some_snow"
+        yield phrase(key, depth=structure.snow_cm, limit=limit)
+    if structure.eyes[0].spec.station:
+        yield phrase("advice.station_only")

@@ -74,4 +74,12 @@ class SetInService:
     reason: str = ""
 
 
-Command = SetState | Acknowledge | AllClear | LowerLimit | RestoreLimit | Strike | SetInService
+@dataclass(frozen=True)
+class SetSnow:
+    structure: str
+    depth_cm: float
+
+
+Command = (
+    SetState | Acknowledge | AllClear | LowerLimit | RestoreLimit | SetSnow | Strike | SetInService
+)

@@ -190,6 +190,7 @@ class Gauge:
             id=self.id,
             ok=self.ok,
             in_service=self.in_service,
+            station=self.spec.station,
             age=None if self.measured_at == -math.inf else max(0.0, now - self.measured_at),
             gust=self.gust if self.ok else None,
             peak=max((m.gust for m in recent), default=None) if self.in_service else None,

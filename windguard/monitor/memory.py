@@ -23,6 +23,8 @@ def snapshot(structure: Structure, now: float) -> dict[str, Any]:
         "state": structure.state.id,
         "limits": limits.stored(),
         "lowered": structure.lowered.stored(),
+        "snow_cm": structure.snow_cm,
+        "causes": list(structure.causes),
         "held": structure.held.value,
         "grounds": {grounds.level.value: grounds.snapshot(now) for grounds in structure.grounds},
         "alarm": structure.alarm,
@@ -45,8 +47,11 @@ def restore(structure: Structure, saved: Saved, saved_at: float) -> None:
 def hold(structure: Structure, saved: Saved, saved_at: float) -> None:
     """Takes over a saved level with its grounds. No quiet time comes with it."""
     structure.held = Level(saved["held"])
-    if structure.held is not Level.NORMAL:
-        structure.level = structure.held
+    structure.snow_cm, structure.causes = saved["snow_cm"], list(saved["causes"])
+    if structure.snowed_under:
+        structure.evacuate_for("snow")
+    if saved["held"] != Level.NORMAL:
+        structure.level = Level(saved["held"])
     for grounds in structure.grounds:
         grounds.restore(saved["grounds"][grounds.level], saved_at)
     structure.alarm, structure.acknowledged = saved["alarm"], saved["acknowledged"]

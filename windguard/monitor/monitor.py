@@ -11,7 +11,7 @@ from windguard.monitor.advice import view_of
 from windguard.monitor.commands import Command
 from windguard.monitor.events import Event, Measurement
 from windguard.monitor.gauge import Gauge
-from windguard.monitor.grounds import Bounds, Gate, Span
+from windguard.monitor.grounds import Bounds
 from windguard.monitor.levels import Level, worst
 from windguard.monitor.officer import Desk, all_clear_wait
 from windguard.monitor.readings import Link, Reading, Rejected
@@ -181,8 +181,7 @@ class Monitor:
         """Resumes evacuations whose snapshot is lost. Nothing but an all-clear ends these."""
         self._alarms = last_alarm
         for structure in filter(None, map(self._structures.get, evacuated)):
-            structure.held = Level.EVACUATE
-            structure.evacuate.add(Gate("", Bounds(), Bounds()), Span(now, now, 0.0, 0.0))
+            structure.evacuate_for("log")
         self.tick(now)
 
     def _add(self, spec: StructureSpec) -> Structure:

@@ -13,6 +13,8 @@ from windguard.monitor.levels import Level
 from windguard.monitor.structure import Structure
 from windguard.monitor.views import AllClearView
 
+_DEEPEST_SNOW_CM = 500
+
 
 class Deed(NamedTuple):
     """What a command did, for the record."""
@@ -57,6 +59,8 @@ class Desk:
                 return _lower_limit(structure, command, now)
             case commands.RestoreLimit():
                 return _restore_limit(structure, command.reason)
+            case commands.SetSnow():
+                return _set_snow(structure, command.depth_cm)
 
     def _gauge(self, sensor: str) -> Gauge:
         if sensor not in self._gauges:
@@ -119,6 +123,8 @@ def _all_clear(structure: Structure, reason: str, now: float) -> Deed:
     waiting = all_clear_wait(structure)
     if waiting is None:
         raise RefusedError(phrase("refusal.no_evacuation"))
+    if structure.snowed_under:
+        raise RefusedError(phrase("refusal.snow"))
     if structure.blind:
         raise RefusedError(phrase("refusal.blind"))
     if waiting.wait > 0:
@@ -152,3 +158,12 @@ def _restore_limit(structure: Structure, reason: str) -> Deed:
     reason = _required(reason)
     rework.without_lowered_limit(structure)
     return Deed("limit_restored", {"reason": reason}, structure)
+
+
+def _set_snow(structure: Structure, depth_cm: float) -> Deed:
+    if not 0 <= depth_cm <= _DEEPEST_SNOW_CM:
+        raise InvalidError(phrase("refusal.depth", deepest=_DEEPEST_SNOW_CM))
+    structure.snow_cm = depth_cm
+    if structure.snowed_under:
+        structure.evacuate_for("snow")
+    return Deed("snow", {"depth_cm": depth_cm}, structure)

@@ -60,15 +60,18 @@ def after_all_clear(structure: Structure, now: float) -> None:
     """People may go back in, so `prepare` ends too; `watch` runs its own course."""
     structure.evacuate.clear()
     structure.prepare.clear()
+    structure.causes.clear()
     structure.held, structure.suspect_since, structure.cleared_at = Level.WATCH, None, now
     structure.let_fall()
 
 
 def _others_work(structure: Structure, gauge: Gauge) -> bool:
-    return any(other.ok for other in structure.gauges if other is not gauge)
+    return any(other.ok for other in structure.eyes if other is not gauge)
 
 
 def _grounded_level(structure: Structure) -> Level:
+    if structure.causes:
+        return Level.EVACUATE
     return worst([Level.NORMAL, *(grounds.level for grounds in structure.grounds if grounds.spans)])
 
 

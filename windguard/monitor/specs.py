@@ -1,7 +1,7 @@
 """What the monitor needs to know of a site, with every limit already worked out."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from windguard.language import Phrase
 from windguard.limits import Exposure, Limit
@@ -25,6 +25,8 @@ class SensorSpec:
     gust_factor: float = 1.5
     """Estimates the gust where the sensor gives only means."""
     stale_seconds: float | None = None
+    station: bool = False
+    """A weather station: it can raise a level, but does not stand in for a sensor on site."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,9 @@ class StructureSpec:
     states: tuple[StateSpec, ...]
     first_state: str | None = None
     book: str | None = None
+    snow_limit_cm: float | None = None
+    actions: Mapping[str, tuple[Phrase, ...]] = field(default_factory=dict)
+    """What its book asks for at a level, or in snow."""
 
     def state(self, state_id: str | None) -> StateSpec | None:
         return next((state for state in self.states if state.id == state_id), None)

@@ -38,7 +38,12 @@ class Structure:
         self.spec, self.id, self.rules = spec, spec.id, rules
         self.state: StateSpec = spec.state(spec.first_state) or spec.states[0]
         self.gauges = [gauges[sensor] for sensor in self.state.limits]
+        self.eyes = [gauge for gauge in self.gauges if not gauge.spec.station] or self.gauges
+        """The sensors whose silence makes it blind."""
         self.lowered = Bounds()
+        self.snow_cm: float | None = None
+        self.causes: list[str] = []
+        """What has started this evacuation besides the wind."""
         self.watch = Grounds(Level.WATCH, rules.watch)
         self.prepare = Grounds(Level.PREPARE, rules.prepare)
         self.evacuate = Grounds(Level.EVACUATE, 1.0)
@@ -74,6 +79,16 @@ class Structure:
         gauges = [gauge for gauge in self.gauges if gauge.ok] or self.gauges
         return all(state.rated[sector] for gauge in gauges for sector in gauge.sectors)
 
+    @property
+    def snowed_under(self) -> bool:
+        limit = self.spec.snow_limit_cm
+        return limit is not None and (self.snow_cm or 0.0) > limit
+
+    def evacuate_for(self, cause: str) -> None:
+        if cause not in self.causes:
+            self.causes.append(cause)
+        self.held, self.suspect_since = Level.EVACUATE, None
+
     def next_share(self) -> float:
         """The load at which the level would rise."""
         return next((g.share for g in self.grounds if g.level.rank > self.held.rank), math.inf)
@@ -98,6 +113,7 @@ class Structure:
         for gauge, gate in self.gates:
             if gauge.moment and gauge.in_service:
                 self._weigh(gauge, gate, gauge.moment)
+        for gauge in self.eyes:
             if gauge.ok and gauge.measured_at > seen_until:
                 seen_until = gauge.measured_at
         self._seen_until = seen_until
@@ -156,7 +172,7 @@ class Structure:
         gone_blind = (
             self.blind
             and not self.blindness_told
-            and not any(gauge.starting(now) for gauge in self.gauges)
+            and not any(gauge.starting(now) for gauge in self.eyes)
         )
         alarm = None
         if rise or gone_blind or (level is Level.UNRATED and self.alarm is None):
@@ -168,6 +184,7 @@ class Structure:
         if level is not previous:
             sensor, wind = self._wind_details()
             details = {"previous": previous.value, "alarm": alarm, "rise": rise, **wind}
+            details["cause"] = self.causes[0] if self.causes else "wind"
             events.append(Event("level", self.id, level, sensor, details=details))
         if gone_blind:
             self.blindness_told = True

@@ -19,6 +19,7 @@ class SensorView:
     id: str
     ok: bool
     in_service: bool
+    station: bool
     age: float | None
     gust: float | None
     peak: float | None
@@ -72,6 +73,8 @@ class StructureView:
     mean_limit: float | None
     lowered: bool
     load: float | None
+    snow_cm: float | None
+    snow_limit_cm: float | None
     advice: tuple[Phrase, ...]
     notices: tuple[Phrase, ...]
     all_clear: AllClearView | None

@@ -7,6 +7,7 @@ from typing import Any
 from pydantic import Field, field_validator
 
 from windguard.errors import UserError
+from windguard.limits.profile import STATION_HEIGHT
 from windguard.schema import SpeedUnit, Table, suggest, validate
 from windguard.sensors import plugins
 from windguard.sensors.address import Address, parse_address
@@ -22,6 +23,7 @@ class _Common(Table):
     source: str = Field(repr=False)
     unit: SpeedUnit | None = None
     stale_seconds: float | None = Field(default=None, gt=0)
+    station: bool = False
 
     @field_validator("height")
     @classmethod
@@ -41,6 +43,7 @@ class SensorConfig:
     format: str
     unit: Unit | None
     stale_seconds: float | None
+    station: bool
     address: Address
     format_settings: Table
     transport_settings: Table
@@ -53,6 +56,8 @@ class SensorConfig:
 
 def parse_sensor(table: dict[str, Any], source: str, folder: Path = Path()) -> SensorConfig:
     """`source` starts each error message; files that the table names are found from `folder`."""
+    if table.get("station") is True:
+        table = {"height": STATION_HEIGHT} | table
     if any(key not in table for key in ("id", "height", "format", "source")):
         # The key may only be misspelt, and then that is the better thing to say.
         _refuse_unknown(table, _every_key(), source)
@@ -87,6 +92,7 @@ def parse_sensor(table: dict[str, Any], source: str, folder: Path = Path()) -> S
         format=name,
         unit=common.unit,
         stale_seconds=common.stale_seconds,
+        station=common.station,
         address=address,
         format_settings=validate(format_keys, _own(table, format_keys), source),
         transport_settings=transport.model_copy(update=files),

@@ -10,6 +10,7 @@ from windguard.alerts.config import AlertConfig, parse_alert
 from windguard.errors import UserError
 from windguard.language import Voice
 from windguard.limits import Exposure, Placement, gust_factor
+from windguard.limits.profile import STATION_GUST_FACTOR
 from windguard.monitor.specs import Rules, SensorSpec, SiteSpec
 from windguard.schema import validate
 from windguard.sensors.config import SensorConfig, parse_sensor
@@ -24,6 +25,7 @@ class Site:
     voice: Voice
     exposure: Exposure
     rules: Rules
+    url: str | None
     public_status: bool
     sensors: tuple[SensorConfig, ...]
     structures: tuple[SiteStructure, ...]
@@ -31,15 +33,16 @@ class Site:
 
     def spec(self) -> SiteSpec:
         sensors = tuple(
-            SensorSpec(
-                sensor.id,
-                max(gust_factor(terrain, sensor.height) for terrain in self.exposure.terrains),
-                sensor.stale_seconds,
-            )
+            SensorSpec(sensor.id, self._gust_factor(sensor), sensor.stale_seconds, sensor.station)
             for sensor in self.sensors
         )
         structures = tuple(structure.spec() for structure in self.structures)
         return SiteSpec(self.exposure, sensors, structures, self.rules)
+
+    def _gust_factor(self, sensor: SensorConfig) -> float:
+        if sensor.station:
+            return STATION_GUST_FACTOR
+        return max(gust_factor(terrain, sensor.height) for terrain in self.exposure.terrains)
 
 
 def load_site(path: Path | str) -> Site:
@@ -56,11 +59,11 @@ def load_site(path: Path | str) -> Site:
     _refuse_twins(path, "sensors", (sensor.id for sensor in sensors))
     _refuse_twins(path, "structures", (structure.id for structure in table.structures))
 
-    placements = {sensor.id: Placement(sensor.height) for sensor in sensors}
+    placements = {sensor.id: Placement(sensor.height, sensor.station) for sensor in sensors}
     structures = []
     for structure in table.structures:
         try:
-            structures.append(SiteStructure(structure, table.terrain, placements, path.parent))
+            structures.append(SiteStructure(structure, table, placements, path.parent))
         except UserError as error:
             raise UserError(f"{path}: structures {structure.id!r}: {error}") from None
     return Site(
@@ -68,6 +71,7 @@ def load_site(path: Path | str) -> Site:
         voice=Voice(unit=table.units, zone=table.timezone),
         exposure=table.terrain,
         rules=table.rules.rules,
+        url=table.url,
         public_status=table.public_status,
         sensors=sensors,
         structures=tuple(structures),

@@ -7,10 +7,12 @@ from pathlib import Path
 
 from windguard.errors import UserError
 from windguard.language import Phrase, verbatim
-from windguard.limits import Exposure, Limit, Placement, load_book, lowest, notices, rate
+from windguard.limits import Limit, Placement, load_book, lowest, notices, rate
+from windguard.limits.anchors.installed import anchor_notices
+from windguard.limits.audit import slip_notices
 from windguard.monitor.specs import StateSpec, StructureSpec
 from windguard.schema import suggest
-from windguard.site.tables import StructureTable
+from windguard.site.tables import SiteTable, StructureTable
 
 # The share of its weakest rated limits that an unrated structure climbs the levels on.
 PRECAUTION = 0.6
@@ -20,7 +22,7 @@ class SiteStructure:
     def __init__(
         self,
         table: StructureTable,
-        exposure: Exposure,
+        site: SiteTable,
         placements: Mapping[str, Placement],
         folder: Path,
     ) -> None:
@@ -28,27 +30,36 @@ class SiteStructure:
         self.book = load_book(table.book, folder) if table.book else None
         self.states: tuple[str | None, ...] = tuple(self.book.states) if self.book else (None,)
         self.placements = _chosen(table.sensors, placements)
-        self._exposure = exposure
-        self._own = Limit(table.gust_limit, table.mean_limit)
+        self.people, self.anchors = table.people.over(site.people), table.anchors
+        self._exposure = site.terrain
+        self.own_limit = Limit(table.gust_limit, table.mean_limit)
         self._ratings = {
             (state, sensor): self._rate(state, placement)
             for state in self.states
             for sensor, placement in self.placements.items()
         }
         self._first_sensor = next(iter(self.placements))
-        if not any(any(ratings) for ratings in self._ratings.values()):
-            raise UserError("its book rates no state in this terrain; check `terrain`")
+        self._refuse_unrated_terrain()
         self._refuse_raised_limits()
         self.state = self._weakest_state() if table.state is None else self._named(table.state)
+        self._standing_notices: list[Phrase] = []
+        if self.book and self.state:
+            self._standing_notices += slip_notices(self.book)
+            if self.anchors:
+                self._standing_notices += anchor_notices(self.book, self.state, self.anchors)
+
+    def ratings(self, state: str | None, sensor: str) -> tuple[Limit | None, ...]:
+        """The book's limit for each terrain sector; None where it is not rated."""
+        return self._ratings[state, sensor]
 
     def limit(self, state: str | None, sensor: str) -> Limit | None:
         """The lowest limit of any wind direction; None if one direction is not rated."""
         ratings = self._ratings.get((state, sensor), (None,))
         rated = [limit for limit in ratings if limit]
-        return lowest([*rated, self._own]) if len(rated) == len(ratings) else None
+        return lowest([*rated, self.own_limit]) if len(rated) == len(ratings) else None
 
     def notices(self, today: date) -> list[Phrase]:
-        found: list[Phrase] = []
+        found = list(self._standing_notices)
         if self.book:
             for placement in self.placements.values():
                 said = notices(self.book, self._exposure, placement, today)
@@ -57,13 +68,16 @@ class SiteStructure:
 
     def spec(self) -> StructureSpec:
         states = tuple(map(self._state_spec, self.states))
-        book = self.book.id if self.book else None
-        return StructureSpec(self.id, self.name, states, self.state, book)
+        if (book := self.book) is None:
+            return StructureSpec(self.id, self.name, states)
+        return StructureSpec(
+            self.id, self.name, states, self.state, book.id, book.snow_cm, book.actions
+        )
 
     def _state_spec(self, state_id: str | None) -> StateSpec:
         limits = {
             sensor: tuple(
-                lowest([limit or self._precaution(sensor, sector), self._own])
+                lowest([limit or self._precaution(sensor, sector), self.own_limit])
                 for sector, limit in enumerate(self._ratings[state_id, sensor])
             )
             for sensor in self.placements
@@ -76,7 +90,7 @@ class SiteStructure:
 
     def _rate(self, state: str | None, placement: Placement) -> tuple[Limit | None, ...]:
         if self.book is None or state is None:
-            return (self._own,) * len(self._exposure.terrains)
+            return (self.own_limit,) * len(self._exposure.terrains)
         return tuple(rate(self.book, state, each, placement) for each in self._exposure.terrains)
 
     def _precaution(self, sensor: str, sector: int) -> Limit:
@@ -102,10 +116,19 @@ class SiteStructure:
             return state
         raise UserError(f"state: its book has no {wanted!r}; {suggest(wanted, known.values())}")
 
+    def _refuse_unrated_terrain(self) -> None:
+        if self.book and not any(any(ratings) for ratings in self._ratings.values()):
+            rated = {each for state in self.book.states for each in self.book.rated_terrains(state)}
+            names = ", ".join(f"{t.category} ({t.name})" for t in sorted(rated, key=lambda t: t.z0))
+            raise UserError(
+                f"its book rates no state in this site's terrain, only in: {names or 'none'}; "
+                "check `terrain`, or ask the supplier for a calculation that covers this site"
+            )
+
     def _refuse_raised_limits(self) -> None:
         rated = [limit for ratings in self._ratings.values() for limit in ratings if limit]
         for kind in ("gust", "mean"):
-            own = getattr(self._own, kind)
+            own = getattr(self.own_limit, kind)
             highest = max(getattr(limit, kind) or math.inf for limit in rated)
             if own and own > highest:
                 raise UserError(

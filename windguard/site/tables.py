@@ -1,11 +1,13 @@
 """The keys of a site file. Sensors and alerts bring their own."""
 
+import re
 from typing import Annotated, Any, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from pydantic import AfterValidator, Field, PlainValidator, model_validator
 
 from windguard.limits import Exposure, parse_exposure
+from windguard.limits.anchors.installed import InstalledTable
 from windguard.monitor.readings import HIGHEST_POSSIBLE_SPEED
 from windguard.monitor.specs import Rules
 from windguard.schema import Speed, SpeedUnit, Table, suggest
@@ -44,6 +46,12 @@ def _addressable(text: str) -> str:
     return text
 
 
+def _web_address(text: str) -> str:
+    if not re.fullmatch(r"https?://[^\s@#?/]+(/[^\s#?]*)?", text, re.IGNORECASE):
+        raise ValueError("write the page's address as phones see it: http://windguard.local:8080/")
+    return text.rstrip("/") + "/"
+
+
 LimitSpeed = Annotated[Speed, AfterValidator(_measurable)]
 Name = Annotated[str, Field(min_length=1, max_length=120)]
 
@@ -64,6 +72,15 @@ class RulesTable(Table):
         return Rules(self.watch_percent / 100, self.prepare_percent / 100, self.quiet_minutes * 60)
 
 
+class PeopleTable(Table):
+    monitors: Name | None = None
+    evacuates: Name | None = None
+    secures: Name | None = None
+
+    def over(self, defaults: "PeopleTable") -> "PeopleTable":
+        return defaults.model_copy(update=self.model_dump(exclude_none=True))
+
+
 class StructureTable(Table):
     id: Annotated[Name, AfterValidator(_addressable)]
     name: Name | None = None
@@ -72,14 +89,17 @@ class StructureTable(Table):
     gust_limit: LimitSpeed | None = None
     mean_limit: LimitSpeed | None = None
     sensors: list[str] | None = Field(None, min_length=1)
+    people: PeopleTable = PeopleTable()
+    anchors: InstalledTable | None = None
 
     @model_validator(mode="after")
     def _has_limits(self) -> Self:
         if self.book is None:
             if self.gust_limit is None and self.mean_limit is None:
                 raise ValueError('it has no limit; add a book, or gust_limit = "17 m/s"')
-            if self.state is not None:
-                raise ValueError("only a book has states; add the book, or remove `state`")
+            for key in ("state", "anchors"):
+                if getattr(self, key) is not None:
+                    raise ValueError(f"`{key}` needs a book; add the book, or remove `{key}`")
         return self
 
 
@@ -88,6 +108,8 @@ class SiteTable(Table):
     terrain: Annotated[Exposure, PlainValidator(parse_exposure)]
     timezone: Annotated[ZoneInfo, PlainValidator(_zone)] = ZoneInfo("UTC")
     units: SpeedUnit = Unit.MS
+    url: Annotated[str, AfterValidator(_web_address)] | None = None
+    people: PeopleTable = PeopleTable()
     public_status: bool = True
     rules: RulesTable = RulesTable()
     sensors: list[dict[str, Any]] = Field(min_length=1, max_length=MOST_SENSORS)
