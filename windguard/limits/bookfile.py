@@ -9,8 +9,12 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
 
+from windguard.errors import UserError
 from windguard.language import Phrase, catalog, phrase, verbatim
+from windguard.limits.anchors.bookfile import AnchorsTable
 from windguard.limits.book import Book, Kind, Season, State, Statement
+from windguard.limits.bs6399 import Bs6399
+from windguard.limits.loadclass import LoadClass
 from windguard.limits.profile import Terrain, parse_terrain
 from windguard.schema import Day, Table, suggest, validate
 from windguard.textfile import read_toml
@@ -19,6 +23,7 @@ from windguard.units import BEAUFORT_UPPER_BOUNDS, parse_pressure, parse_speed
 # Past these a figure is a slip of the unit: no tent is built for such a wind.
 _MAX_SPEED = 75.0
 _MAX_PRESSURE = 3500.0
+_FIGURE_KEYS = (*Kind, "bs6399", "load_class")
 _WORK_ON_THE_STRUCTURE = (
     "secure-tower", "secure-tent", "close-walls", "check-anchors", "clear-snow", "take-down",
 )  # fmt: skip
@@ -98,27 +103,46 @@ class _StatementTable(Table):
     station_gust: _Speeds = None
     station_mean: _Speeds = None
     beaufort: Annotated[_Figure | None, PlainValidator(_by_terrain(_force))] = None
+    bs6399: Bs6399 | None = None
+    load_class: LoadClass | None = None
     height: _Height | None = None
     section: Annotated[str | None, BeforeValidator(str)] = None
     note: str | None = None
     document: str | None = None
 
-    def _kinds(self) -> list[Kind]:
-        return [kind for kind in Kind if getattr(self, kind) is not None]
+    def _given(self) -> list[str]:
+        return [key for key in _FIGURE_KEYS if getattr(self, key) is not None]
 
     @model_validator(mode="after")
     def _one_figure(self) -> Self:
-        kinds = self._kinds()
-        if len(kinds) != 1:
-            raise ValueError(f"give exactly one of {', '.join(Kind)}; each needs its own table")
-        if self.height is not None and kinds[0] not in (Kind.PRESSURE, Kind.GUST, Kind.MEAN):
-            raise ValueError(f"{kinds[0]} is a weather station's figure, at 10 m; remove 'height'")
+        given = self._given()
+        if len(given) != 1:
+            keys = ", ".join(_FIGURE_KEYS)
+            raise ValueError(f"give exactly one of {keys}; each needs its own table")
+        at_station = given[0] in (Kind.STATION_GUST, Kind.STATION_MEAN, Kind.BEAUFORT)
+        if self.height is not None and at_station:
+            raise ValueError(f"{given[0]} is a weather station's figure, at 10 m; remove 'height'")
         return self
 
-    def build(self, document: str | None) -> Statement:
-        (kind,) = self._kinds()
-        source = self.document or document
-        return Statement(kind, getattr(self, kind), self.height, self.section, self.note, source)
+    def build(self, document: str | None, book_height: float) -> Statement:
+        document, height = self.document or document, self.height or book_height
+        figure: _Figure
+        if self.bs6399 is not None:
+            figure, working = self.bs6399.pressure(height), self.bs6399.working(height)
+        elif self.load_class is not None:
+            figure, working = self.load_class.pressure(height), self.load_class.working()
+        else:
+            (key,) = self._given()
+            figure = getattr(self, key)
+            return Statement(Kind(key), figure, self.height, self.section, self.note, document)
+        highest = max(figure.values()) if isinstance(figure, dict) else figure
+        if highest > _MAX_PRESSURE:
+            raise ValueError(
+                f"{self._given()[0]} gives {highest:.0f} Pa, over {_MAX_PRESSURE:g} Pa; "
+                "check its inputs and their units"
+            )
+        note = f"{working}. {self.note}" if self.note else working
+        return Statement(Kind.PRESSURE, figure, height, self.section, note, document)
 
 
 class _StateTable(Table):
@@ -128,9 +152,9 @@ class _StateTable(Table):
     statements: list[_StatementTable] = Field(default_factory=list)
     printed: list[_StatementTable] = Field(default_factory=list)
 
-    def build(self, document: str | None) -> State:
-        statements = tuple(table.build(document) for table in self.statements)
-        printed = tuple(table.build(document) for table in self.printed)
+    def build(self, document: str | None, height: float) -> State:
+        statements = tuple(table.build(document, height) for table in self.statements)
+        printed = tuple(table.build(document, height) for table in self.printed)
         return State(self.id, self.label or verbatim(self.id), self.work, statements, printed)
 
 
@@ -155,7 +179,8 @@ class _ActionsTable(Table):
         for name in _WORK_ON_THE_STRUCTURE:
             if phrase(f"book.action-{name}") in self.evacuate:
                 raise ValueError(
-                    f"nobody works on a structure in an evacuation; move {name!r} to watch or prepare"
+                    "nobody works on a structure in an evacuation; "
+                    f"move {name!r} to watch or prepare"
                 )
         return self
 
@@ -172,7 +197,7 @@ class _BookTable(Table):
     season: _SeasonTable | None = None
     forecast_evacuates: bool = False
     actions: _ActionsTable = Field(default_factory=_ActionsTable)
-    anchors: Any = None
+    anchors: AnchorsTable | None = None
     layouts: list[_LayoutTable] = Field(default_factory=list)
     states: list[_StateTable] = Field(default_factory=list)
     statements: list[_StatementTable] = Field(default_factory=list)
@@ -192,16 +217,17 @@ class _BookTable(Table):
         return self
 
     def build(self, book_id: str) -> Book:
-        statements = tuple(table.build(self.document) for table in self.statements)
-        printed = tuple(table.build(self.document) for table in self.printed)
+        height = self.height or self.top
+        statements = tuple(table.build(self.document, height) for table in self.statements)
+        printed = tuple(table.build(self.document, height) for table in self.printed)
         standard = State("standard", phrase("book.state-standard"), None, statements, printed)
-        states = [table.build(self.document) for table in self.states] or [standard]
+        states = [table.build(self.document, height) for table in self.states] or [standard]
         return Book(
             id=book_id,
             title=self.title or book_id,
             document=self.document,
             top=self.top,
-            height=self.height or self.top,
+            height=height,
             valid_until=self.valid_until,
             snow_cm=self.snow_cm,
             layouts={layout.id: layout.title for layout in self.layouts},
@@ -216,4 +242,8 @@ class _BookTable(Table):
 
 
 def read_book(path: Path) -> Book:
-    return validate(_BookTable, read_toml(path), str(path)).build(path.stem)
+    table = validate(_BookTable, read_toml(path), str(path))
+    try:
+        return table.build(path.stem)
+    except ValueError as error:
+        raise UserError(f"{path}: {error}") from None

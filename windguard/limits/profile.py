@@ -79,6 +79,10 @@ def gust_at_pressure(pressure: float) -> float:
     return math.sqrt(2 * pressure / AIR_DENSITY)
 
 
+def peak_pressure(station_mean: float, terrain: Terrain, height: float) -> float:
+    return AIR_DENSITY / 2 * (station_mean * gust_profile(terrain, height)) ** 2
+
+
 def _terrain_factor(terrain: Terrain) -> float:
     return 0.19 * math.pow(terrain.z0 / 0.05, 0.07)
 
