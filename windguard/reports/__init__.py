@@ -1,0 +1,1 @@
+"""What WindGuard prints on paper."""
