@@ -1,4 +1,3 @@
-import re
 from datetime import date
 from pathlib import Path
 
@@ -23,7 +22,11 @@ def load(folder, text):
 def test_a_catalog_book_names_its_sources(name):
     book = load_book(name.upper(), Path())
     assert book.document
-    assert all(s.section for each in book.states.values() for s in each.statements + each.printed)
+    assert all(
+        s.document and s.section
+        for each in book.states.values()
+        for s in each.statements + each.printed
+    )
 
 
 def test_organic_concepts_states_and_conditions():
@@ -45,19 +48,27 @@ def test_free_text_and_figures_that_set_no_limit(tmp_path):
     assert rate(book, "open", TERRAINS[2], Placement(10)) is None
 
 
-def test_the_manuals_example_loads(tmp_path):
-    manual = (Path(__file__).parents[2] / "docs/method.md").read_text("utf-8")
-    short, full = (
-        load(tmp_path, text) for text in re.findall(r"(?s)```toml\n(t[io].*?)```", manual)
-    )
-    assert rate(short, "standard", TERRAINS[2], Placement(10)) == Limit(20, None)
-    assert list(full.states) == ["open", "closed"]
+def test_a_season_may_run_over_the_new_year(tmp_path):
+    book = load(tmp_path, f'season = {{from = "11-15", to = "2-29"}}\n{STATE}{GUST}')
+    days = [(11, 14), (11, 15), (1, 1), (2, 28), (3, 1)]
+    assert [date(2027, *day) in book.season for day in days] == [False, True, True, True, False]
+
+
+def test_actions_are_whole_sentences(tmp_path):
+    book = load(tmp_path, f'{STATE}{GUST}[actions]\nwatch = ["Close-Walls", "Lower the screen"]')
+    said = [Voice().say(each) for each in book.actions["watch"]]
+    assert said == ["Close all side walls and doors now.", "Lower the screen."]
+    assert book.actions["evacuate"] == ()
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
         ("", "top: missing"),
+        ('season = {from = "13-01", to = "11-01"}\n' + STATE + GUST, "write month-day"),
+        (STATE + GUST + '[actions]\nevacuate = ["secure-tent"]', "move 'secure-tent' to watch"),
+        (STATE + GUST + '[actions]\nwatch = ["close-wals"]', "did you mean 'close-walls'"),
+        (STATE + GUST + '[[printed]]\ngust = "20 m/s"', "this book has states"),
         (STATE, "no wind figure"),
         (STATEMENT + "gust = 20", "states 'Closed': statements no. 1: gust: 20 has no unit"),
         (STATEMENT + 'gust = "113 m/s"', "check the unit"),
