@@ -81,3 +81,12 @@ def test_a_bad_book_is_one_message_and_status_2(site):
     result = windguard("limits", site)
     assert (result.returncode, result.stdout, result.stderr.count("\n")) == (2, "", 1)
     assert "bar.toml: states 'closed': statements no. 1: gust: 72 has no unit" in result.stderr
+
+
+def test_explain_shows_the_working_within_80_columns(site):
+    output = windguard("limits", site, "--explain", env=os.environ | {"COLUMNS": "80"}).stdout
+    assert max(map(len, output.splitlines())) <= 80
+    assert "L(4) = ln(4 / 0.05) = 4.38203" in output
+    assert "A precaution, not a rating" in output
+    main = json.loads(windguard("limits", site, "--explain", "--json").stdout)["structures"][0]
+    assert main["explanation"]["cases"][0]["gust"]["limit"] == main["gust_limit"]

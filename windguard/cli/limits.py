@@ -3,27 +3,35 @@
 import json
 from datetime import date, datetime
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from rich import box
 from rich.console import Console
+from rich.padding import Padding
 from rich.table import Table
 
 from windguard.limits import Derivation, Kind, Limit
 from windguard.site import Site, SiteStructure, load_site
+from windguard.site.explanation import explain
 from windguard.units import Unit, format_number, format_speed
 
 
 def command(
     site_file: Annotated[Path, typer.Argument(metavar="SITE", help="The site file.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, in m/s.")] = False,
+    explained: Annotated[
+        bool, typer.Option("--explain", help="Show how each limit is worked out.")
+    ] = False,
 ) -> None:
     """Show each structure's wind limits at the site's sensors."""
     site = load_site(site_file)
     today = datetime.now(site.voice.zone).date()
     if as_json:
         structures = [_summary(site, structure, today) for structure in site.structures]
+        if explained:
+            for summary, structure in zip(structures, site.structures, strict=True):
+                summary["explanation"] = explain(site, structure)
         print(json.dumps({"structures": structures}, indent=2))
         return
     console = Console(markup=False, emoji=False, highlight=False)
@@ -36,6 +44,8 @@ def command(
         console.print(_table(site, structure))
         for notice in structure.notices(today):
             console.print(_printable(f"Notice: {site.voice.say(notice)}"), style="yellow")
+        if explained:
+            _print_explanation(console, explain(site, structure))
     console.print("\nEvacuate when the 3-second gust or the 10-minute mean reaches its limit.")
     if any(structure.book for structure in site.structures):
         console.print("* marks the state at first start; an officer changes it on the page.")
@@ -61,7 +71,8 @@ def _table(site: Site, structure: SiteStructure) -> Table:
         name = [] if state is None else [f"{state} *" if state == structure.state else state]
         for sensor, placement in structure.placements.items():
             limit = structure.limit(state, sensor)
-            lead = [*name, f"{sensor}, {placement.height:g} m"]
+            where = "weather station" if placement.station else f"{placement.height:g} m"
+            lead = [*name, f"{sensor}, {where}"]
             for cells in _limit_cells(limit, site):
                 table.add_row(*map(_printable, [*lead, *cells]))
                 lead = [""] * len(lead)
@@ -97,6 +108,35 @@ def _source(derivation: Derivation | None, unit: Unit) -> str:
         text = f"{statement.kind.replace('_', ' ')} {format_speed(figure, unit)}"
     height = f" at {statement.height:g} m" if statement.height else ""
     return text + height + (f", section {statement.section}" if statement.section else "")
+
+
+def _print_explanation(console: Console, explanation: dict[str, Any]) -> None:
+    def line(indent: int, text: str, style: str = "") -> None:
+        console.print(Padding.indent(_printable(text), indent), style=style)
+
+    for note in explanation["notes"]:
+        line(0, note)
+    for case in explanation["cases"]:
+        console.print()
+        if case["state"]:
+            line(0, f"State {case['state']}: {case['label']}", "bold")
+        line(0, case["place"], "bold")
+        for limit in filter(None, (case["gust"], case["mean"])):
+            console.print()
+            line(2, limit["title"], "bold")
+            line(2, limit["reason"])
+            for number, step in enumerate(limit["steps"], 1):
+                numbered = Table.grid(padding=(0, 1))
+                numbered.add_row(f"    {number}.", _printable(step["text"]))
+                console.print(numbered)
+                for each in step["sums"]:
+                    line(9, each, "cyan")
+            for other in limit["others"]:
+                line(4, other)
+        if case["notes"]:
+            console.print()
+        for note in case["notes"]:
+            line(2, note)
 
 
 def _printable(text: str) -> str:

@@ -62,6 +62,13 @@ class RestoreLimit(Action):
         return commands.RestoreLimit(target, self.reason)
 
 
+class SetSnow(Action):
+    depth_cm: float
+
+    def command(self, target: str) -> Command:
+        return commands.SetSnow(target, self.depth_cm)
+
+
 class Strike(Action):
     from_ago: float = Field(gt=0)
     to_ago: float = Field(0, ge=0)
@@ -86,6 +93,7 @@ ACTIONS: dict[str, type[Action]] = {
     "/structures/{id:path}/all-clear": AllClear,
     "/structures/{id:path}/lower-limit": LowerLimit,
     "/structures/{id:path}/restore-limit": RestoreLimit,
+    "/structures/{id:path}/snow": SetSnow,
     "/sensors/{id:path}/strike": Strike,
     "/sensors/{id:path}/service": SetInService,
 }

@@ -1,4 +1,4 @@
-"""The routes that only look: status, the log, and the page's words."""
+"""The routes that only look: status, the limits, the log, and the page's words."""
 
 import asyncio
 from datetime import UTC
@@ -7,13 +7,15 @@ from fastapi import APIRouter, Request
 from fastapi.responses import JSONResponse
 from pydantic import Field
 
-from windguard.language import catalog
+from windguard.language import catalog, phrase
 from windguard.schema import Table
 from windguard.service import Service
+from windguard.site.explanation import explain
 from windguard.store import queries
 from windguard.store.accounts import Role
 from windguard.web.gate import Gate
 from windguard.web.inputs import read_query
+from windguard.web.refusals import RequestError
 
 
 class Paging(Table):
@@ -41,14 +43,31 @@ def _page_of_events(service: Service, paging: Paging) -> JSONResponse:
     return JSONResponse({"events": events, "next": page[-1].id if rows[len(page) :] else None})
 
 
+def _explained_limits(service: Service, structure_id: str) -> JSONResponse:
+    structure = next((each for each in service.site.structures if each.id == structure_id), None)
+    if structure is None:
+        raise RequestError(404, phrase("refusal.no_structure", id=structure_id))
+    card = next(each for each in service.status()["structures"] if each["id"] == structure_id)
+    explanation = explain(service.site, structure, card)
+    return JSONResponse({"id": structure_id, "state": card["state"], **explanation})
+
+
 def reading_routes(service: Service, gate: Gate) -> APIRouter:
     router = APIRouter()
 
-    @router.get("/status")
-    async def status(request: Request) -> JSONResponse:
+    async def admit_onlooker(request: Request) -> None:
         if not service.site.public_status:
             await gate.admit(request, Role.VIEWER, patience=0)
+
+    @router.get("/status")
+    async def status(request: Request) -> JSONResponse:
+        await admit_onlooker(request)
         return JSONResponse(service.status())
+
+    @router.get("/structures/{id:path}/limits")
+    async def limits(request: Request) -> JSONResponse:
+        await admit_onlooker(request)
+        return await asyncio.to_thread(_explained_limits, service, request.path_params["id"])
 
     @router.get("/events")
     async def events(request: Request) -> JSONResponse:

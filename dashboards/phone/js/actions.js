@@ -55,3 +55,20 @@ export async function giveAllClear(structure) {
     act: ({ reason }) => send(structure, "all-clear", { reason }),
   });
 }
+
+function snowRule(limit) {
+  if (limit == null) return say("snow_no_limit");
+  return limit > 0 ? say("snow_limit", { limit }) : say("snow_none_allowed");
+}
+
+export async function enterSnow(structure) {
+  if (!(await signedIn())) return;
+  // Not type=number: some browsers drop a decimal comma there, and 4,5 becomes 45.
+  const input = { name: "depth", required: true, inputmode: "decimal", pattern: "\\s*\\d{1,3}([.,]\\d+)?\\s*" };
+  await ask({
+    title: say("snow_title", { name: structure.name }),
+    content: [el("p", {}, snowRule(structure.snow_limit_cm)), field(say("snow_depth"), input)],
+    confirm: say("snow_confirm"),
+    act: ({ depth }) => send(structure, "snow", { depth_cm: Number(depth.replace(",", ".")) }),
+  });
+}

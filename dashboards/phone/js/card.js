@@ -1,6 +1,7 @@
 // One structure. Its elements are made once and updated in place, so no tap or focus is lost.
 import { createControls } from "./controls.js";
 import { el, setList, setText } from "./dom.js";
+import { createExplanation } from "./explanation.js";
 import { age, speed } from "./format.js";
 import { createGauge } from "./gauge.js";
 import { colourOf, createShape, levelWord } from "./levels.js";
@@ -21,14 +22,14 @@ function marksOf(structure, stale) {
 export function createCard() {
   const [name, word, source] = [el("h2"), el("span"), el("p.source")];
   const [advice, marks, notices] = [el("ul.advice"), el("ul.marks"), el("ul.notices")];
-  const [shape, controls] = [createShape(), createControls()];
+  const [shape, controls, why] = [createShape(), createControls(), createExplanation()];
   const [gust, mean] = [createGauge("gust"), createGauge("mean")];
   const node = el(
     "article.card",
     {},
     el("header", {}, name, el("p.badge", {}, shape.node, word)),
     el("div.body", {}, advice, controls.urgent, controls.failure, marks, gust.node, mean.node,
-      ...controls.others, notices, source),
+      ...controls.others, notices, source, el("div.more", {}, why.toggle, controls.snow), why.node),
   );
 
   function update(structure, { status, link, silence }) {
@@ -52,6 +53,7 @@ export function createCard() {
     const freshness = age(structure.age == null ? null : structure.age + silence);
     setText(source, say("source", { sensor: structure.sensor, age: freshness }));
     controls.update(structure, status);
+    why.update(structure, status);
   }
   return { node, update };
 }

@@ -1,5 +1,5 @@
 // The buttons of a card.
-import { acknowledge, changeState, giveAllClear } from "./actions.js";
+import { acknowledge, changeState, enterSnow, giveAllClear } from "./actions.js";
 import { failureText } from "./dialog.js";
 import { el, setText } from "./dom.js";
 import { countdown } from "./format.js";
@@ -24,6 +24,7 @@ export function createControls() {
     el("span.change", {}, say("change")),
   );
   const allClear = el("button.all-clear", {}, say("all_clear"), hint);
+  const snow = el("button.quiet");
   let shown, units, pressed;
 
   // An alarm that rises between finger down and finger up is not the one that was seen.
@@ -42,6 +43,7 @@ export function createControls() {
   });
   state.addEventListener("click", () => changeState(shown, units));
   allClear.addEventListener("click", () => giveAllClear(shown));
+  snow.addEventListener("click", () => enterSnow(shown));
 
   function update(structure, status) {
     [shown, units] = [structure, status.units];
@@ -51,11 +53,14 @@ export function createControls() {
     state.hidden = structure.states.length < 2;
     state.disabled = state.lastChild.hidden = onlyLooks;
     setText(stateName, structure.states.find(({ id }) => id === structure.state)?.label ?? "");
+    setText(snow, structure.snow_cm == null ? say("snow") : say("snow_entered", { depth: structure.snow_cm }));
+    snow.disabled = onlyLooks;
+    snow.hidden = onlyLooks && structure.snow_cm == null;
     allClear.hidden = !structure.all_clear;
     if (structure.all_clear) {
       allClear.disabled = onlyLooks || !structure.all_clear.quiet || structure.all_clear.wait > 0;
       setText(hint, allClearHint(structure.all_clear));
     }
   }
-  return { urgent, failure, others: [allClear, state], update };
+  return { urgent, failure, others: [allClear, state], snow, update };
 }
