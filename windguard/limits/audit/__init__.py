@@ -2,11 +2,11 @@
 
 from windguard.language import Phrase, phrase
 from windguard.limits.audit.contradictions import contradictions
-from windguard.limits.audit.figures import Finding
-from windguard.limits.audit.slips import slips
+from windguard.limits.audit.figures import Finding, named
+from windguard.limits.audit.slips import likely_meant, slips
 from windguard.limits.book import Book
 
-__all__ = ["Finding", "audit", "slip_notices"]
+__all__ = ["Finding", "audit", "likely_meant", "named", "slip_notices"]
 
 
 def audit(book: Book) -> list[Finding]:

@@ -58,7 +58,10 @@ def _bounds(state: State, claim: Statement) -> list[Statement]:
         # Pressures at several heights are steps of one design load, not rival claims.
         return []
     return [each for each in state.statements if each.kind is Kind.PRESSURE] or [
-        each for each in state.statements if (each.kind in _GUSTS) == (claim.kind in _GUSTS)
+        each
+        for each in state.statements
+        # One number entered in several readings, to be safe, does not contradict itself.
+        if (each.kind in _GUSTS) == (claim.kind in _GUSTS) and each.figure != claim.figure
     ]
 
 
@@ -82,6 +85,8 @@ def _finding(
         as_gust = replace(claim, kind=Kind.GUST)
         if not _excess(book, state, as_gust, RURAL):
             details.append(phrase("audit.fits-as-gust"))
+    if claim.note:
+        details.append(phrase("audit.note", note=claim.note.removesuffix(".")))
     if claim.section:
         details.append(phrase("audit.section", section=claim.section))
     details.append(phrase("audit.lowest-governs" if claim in state.statements else "audit.unused"))

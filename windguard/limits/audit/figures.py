@@ -20,6 +20,14 @@ from windguard.units import BEAUFORT_UPPER_BOUNDS, Unit
 SPEED_UNITS = (Unit.MS, Unit.KMH, Unit.MPH, Unit.KNOTS)
 AS_GUST = {Kind.MEAN: Kind.GUST, Kind.STATION_MEAN: Kind.STATION_GUST}
 RURAL = parse_terrain("II")
+_FORMS = (
+    (Unit.MS, 0),
+    (Unit.MS, 1),
+    (Unit.KMH, 0),
+    (Unit.MS, 2),
+    *((unit, places) for places in (0, 1) for unit in (Unit.MPH, Unit.KNOTS)),
+    (Unit.KMH, 1),
+)
 
 
 @dataclass(frozen=True)
@@ -36,7 +44,11 @@ def rated_terrains(state: State) -> list[Terrain]:
     """The EN terrains and any other that the state names, where all its statements hold."""
     rows = [each.figure for each in state.statements if isinstance(each.figure, Mapping)]
     terrains = dict.fromkeys([*TERRAINS, *(terrain for row in rows for terrain in row)])
-    return [each for each in terrains if state.statements and all(each in row for row in rows)]
+    return [
+        terrain
+        for terrain in terrains
+        if state.statements and all(each.figure_in(terrain) for each in state.statements)
+    ]
 
 
 def basic_speed(book: Book, statement: Statement, terrain: Terrain) -> float:
@@ -62,17 +74,18 @@ def roof_gust(book: Book, statement: Statement, terrain: Terrain) -> float:
 
 
 def figure_in(statement: Statement, terrain: Terrain) -> float:
-    figure = statement.figure
-    return figure[terrain] if isinstance(figure, Mapping) else figure
+    figure = statement.figure_in(terrain)
+    assert figure is not None
+    return figure
 
 
-def printed_form(speed: float) -> tuple[Unit, int]:
-    """The unit and decimals of a printed speed: those in which it is a short number."""
-    forms = [(unit, places) for unit in SPEED_UNITS for places in (0, 1)]
-    for unit, places in [*forms[:3], (Unit.MS, 2), *forms[3:]]:
-        if abs(unit.from_ms(speed) - round(unit.from_ms(speed), places)) < 1e-7:
-            return unit, places
-    return Unit.MS, 2
+def printed_forms(speed: float) -> list[tuple[Unit, int]]:
+    """The units and decimals in which a speed is a short number, the likeliest first."""
+    return [
+        (unit, places)
+        for unit, places in _FORMS
+        if abs(unit.from_ms(speed) - round(unit.from_ms(speed), places)) < 1e-7
+    ] or [(Unit.MS, 3)]
 
 
 def rounding(statement: Statement, terrain: Terrain) -> float:
@@ -84,7 +97,8 @@ def rounding(statement: Statement, terrain: Terrain) -> float:
         return 0.05 / BEAUFORT_UPPER_BOUNDS[int(figure)]
     # A row has one precision, though its 25.0 is read as 25.
     row = statement.figure.values() if isinstance(statement.figure, Mapping) else [figure]
-    return min(unit.to_ms(0.5 / 10**places) for unit, places in map(printed_form, row)) / figure
+    forms = (printed_forms(each)[0] for each in row)
+    return min(unit.to_ms(0.5 / 10**places) for unit, places in forms) / figure
 
 
 def amount(kind: Kind, figure: float) -> str:
@@ -92,7 +106,7 @@ def amount(kind: Kind, figure: float) -> str:
         return f"{figure:.4g} Pa"
     if kind is Kind.BEAUFORT:
         return f"{figure:g} Bft"
-    unit, places = printed_form(figure)
+    unit, places = printed_forms(figure)[0]
     return f"{unit.from_ms(figure):.{places}f} {unit}"
 
 
@@ -103,6 +117,9 @@ def named(statement: Statement, terrain: Terrain | None = None) -> Phrase:
         text = ", ".join(f"{amount(statement.kind, v)} ({t.category})" for t, v in figure.items())
     else:
         text = amount(statement.kind, figure)
+        if text.endswith(Unit.MS) and (Unit.KMH, 0) in printed_forms(figure):
+            # The file may have said either.
+            text += f" ({Unit.KMH.from_ms(figure):.0f} {Unit.KMH})"
     said = phrase(f"audit.{statement.kind}", figure=text)
     if statement.height:
         return phrase("audit.at", statement=said, height=statement.height)

@@ -4,22 +4,23 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from windguard.language import Phrase, phrase
+from windguard.language import Phrase, phrase, verbatim
 from windguard.limits.audit.figures import (
     AS_GUST,
     RURAL,
     SPEED_UNITS,
     Finding,
+    amount,
     figure_in,
     joined,
     named,
-    printed_form,
+    printed_forms,
     rated_terrains,
     roof_gust,
 )
 from windguard.limits.book import Book, Kind, State, Statement
 from windguard.limits.profile import AIR_DENSITY, Terrain
-from windguard.units import Unit
+from windguard.units import Unit, parse_pressure, parse_speed
 
 # Gusts at the roof, in m/s. An inflatable stands 10.7, and an EN 13782 tent of 15 m stands 32.5.
 _WEAKEST = 9.5
@@ -36,23 +37,27 @@ _PRESSURE_SLIPS = (1000, 0.001, 10, 0.1, 47.88)
 def slips(book: Book) -> Iterator[Finding]:
     for state in book.states.values():
         terrains = rated_terrains(state)
+        reported = []
         for statement in state.statements:
             by_terrain = isinstance(statement.figure, Mapping)
             judged = terrains if by_terrain or RURAL not in terrains else [RURAL]
             found = [slip for each in judged if (slip := _slip(book, state, statement, each))]
-            if found:
+            entry = (statement.figure, statement.kind in AS_GUST)
+            if found and entry not in reported:
+                reported.append(entry)
                 yield max(found, key=lambda each: each.unsafe)
     yield from _swapped_states(book)
 
 
-def likely_meant(kind: Kind, figure: float) -> list[Phrase]:
-    """The usual figures that an impossible one may stand for."""
-    low, high = _WEAKEST / 2, _INCREDIBLE
-    if kind is Kind.PRESSURE:
+def likely_meant(text: str) -> list[str]:
+    """The usual figures that an impossible speed or pressure may stand for."""
+    try:
+        kind, figure = Kind.PRESSURE, parse_pressure(text)
         low, high = _pressure(_WEAKEST), _pressure(_INCREDIBLE)
-    return [
-        named(each) for each in _in_other_units(kind, figure) if low < figure_in(each, RURAL) < high
-    ]
+    except ValueError:
+        kind, figure = Kind.GUST, parse_speed(text)
+        low, high = _WEAKEST, _INCREDIBLE
+    return [words for words, each in _in_other_units(kind, figure).items() if low < each < high]
 
 
 def _slip(book: Book, state: State, statement: Statement, terrain: Terrain) -> Finding | None:
@@ -74,11 +79,11 @@ def _slip(book: Book, state: State, statement: Statement, terrain: Terrain) -> F
     if any(_quantity(each) != _quantity(statement) for each in agreeing):
         return None
     usual = [
-        each
-        for each in _readings(statement, terrain)
+        (words, each)
+        for words, each in _readings(statement, terrain)
         if _WEAKEST <= roof_gust(book, each, terrain) <= _STRONGEST
     ]
-    fitting = [each for each in usual if any(near(each, other, _EXPLAINS) for other in others)]
+    fitting = [pair for pair in usual if any(near(pair[1], other, _EXPLAINS) for other in others)]
     too_high = gust > _ceiling(statement, terrain)
     if too_high or gust < _WEAKEST:
         reason = phrase("audit.unusual", pressure=_pressure(gust), terrain=terrain.category)
@@ -87,7 +92,7 @@ def _slip(book: Book, state: State, statement: Statement, terrain: Terrain) -> F
         reason, meant = phrase("audit.misfit"), fitting
     else:
         return None
-    meant_gust = min((roof_gust(book, each, terrain) for each in meant), default=_STRONGEST)
+    meant_gust = min((roof_gust(book, each, terrain) for _, each in meant), default=_STRONGEST)
     if gust < _WEAKEST or (not too_high and meant_gust > gust):
         effect = "too-low"
     elif _covered(book, state, statement, terrain, meant_gust):
@@ -96,7 +101,7 @@ def _slip(book: Book, state: State, statement: Statement, terrain: Terrain) -> F
         effect = "too-high"
     summary = phrase("audit.doubtful", claim=named(statement, terrain))
     if meant:
-        options = joined([named(each) for each in meant], "audit.or")
+        options = joined([words for words, _ in meant], "audit.or")
         summary = phrase("audit.slip", claim=named(statement, terrain), meant=options)
     return Finding(state.id, summary, (reason, phrase(f"audit.{effect}")), effect == "too-high")
 
@@ -119,24 +124,31 @@ def _quantity(statement: Statement) -> Kind | None:
 def _ceiling(statement: Statement, terrain: Terrain) -> float:
     if statement.kind is Kind.PRESSURE:
         return _INCREDIBLE
-    unit, _ = printed_form(figure_in(statement, terrain))
+    unit, _ = printed_forms(figure_in(statement, terrain))[0]
     return _STRONGEST if unit is Unit.MS or statement.kind in AS_GUST else _INCREDIBLE
 
 
-def _readings(statement: Statement, terrain: Terrain) -> Iterator[Statement]:
+def _readings(statement: Statement, terrain: Terrain) -> Iterator[tuple[Phrase, Statement]]:
+    """What a figure could stand for, in words and as a statement."""
     figure = figure_in(statement, terrain)
     if statement.kind in AS_GUST:
-        yield Statement(Kind.GUST, figure, statement.height)
-    for each in _in_other_units(statement.kind, figure):
-        yield replace(each, height=statement.height)
+        as_gust = Statement(Kind.GUST, figure, statement.height)
+        yield named(as_gust), as_gust
+    for text, other in _in_other_units(statement.kind, figure).items():
+        yield verbatim(text), replace(statement, figure=other)
 
 
-def _in_other_units(kind: Kind, figure: float) -> list[Statement]:
+def _in_other_units(kind: Kind, figure: float) -> dict[str, float]:
     if kind is Kind.PRESSURE:
-        return [Statement(kind, figure * factor) for factor in _PRESSURE_SLIPS]
-    typed, _ = printed_form(figure)
-    number = typed.from_ms(figure)
-    return [Statement(kind, unit.to_ms(number)) for unit in SPEED_UNITS if unit is not typed]
+        return {amount(kind, figure * factor): figure * factor for factor in _PRESSURE_SLIPS}
+    forms = printed_forms(figure)
+    # 7.5 m/s may have been typed as 27 km/h; a usual speed is taken in its likeliest form.
+    return {
+        f"{typed.from_ms(figure):g} {unit}": unit.to_ms(typed.from_ms(figure))
+        for typed, _ in (forms if figure < _WEAKEST else forms[:1])
+        for unit in SPEED_UNITS
+        if unit is not typed
+    }
 
 
 def _pressure(gust: float) -> float:
