@@ -1,11 +1,14 @@
 """Catalog books on a site, through the monitor."""
 
+from datetime import date
+
 import pytest
 
 from tests.support.rig import Rig
 from tests.support.service import site_text
 from windguard.errors import UserError
 from windguard.monitor.commands import AllClear, RefusedError, SetSnow, SetState, Strike
+from windguard.site import load_site
 
 STATION = """
 [[sensors]]
@@ -84,3 +87,14 @@ def test_a_station_is_held_against_station_limits_and_never_stands_in_for_the_ma
     # The mast's limit here is 11.85 m/s; the book gives 13.9 m/s for a station.
     assert rig.blow(1, 3, airport=13.5).level == "prepare"
     assert rig.blow(1, 3, airport=13.9).level == "evacuate"
+
+
+def test_anchors_are_checked_for_the_state_that_the_structure_is_in(tmp_path):
+    # The book asks for rods 500 mm deep with the light fabric, and 700 mm with the heavy one.
+    anchors = """book = "bonga-10x15"
+anchors = { soil = "dense-sand", rod = "3.54 x 50 cm", installed = { tie = 1, corner-tie = 1, belt = 2 } }
+"""  # noqa: E501
+    (tmp_path / "site.toml").write_text(site_text("udp://127.0.0.1:10110", structure=anchors))
+    tent, today = load_site(tmp_path / "site.toml").structures[0], date(2017, 7, 1)
+    assert tent.notices(today, "proflexx") == []
+    assert tent.notices(today, "triflexx") != []

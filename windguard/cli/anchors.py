@@ -14,6 +14,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from windguard.cli.terminal import printable
 from windguard.errors import UserError
 from windguard.language import Voice
 from windguard.limits import Book, catalog_names, load_book
@@ -162,18 +163,18 @@ def _show(results: list[_Result], unchecked: list[str]) -> None:
             console.print()
         name = f"{result.structure}: " if result.structure else ""
         layout = f", {result.plan.layout}" if result.plan.layout else ""
-        console.print(_printable(name + result.book.title + layout), style="bold")
+        console.print(printable(name + result.book.title + layout), style="bold")
         console.print(_basis(result))
         console.print(_table(result))
         for remark in _remarks(result):
-            console.print(_printable(remark))
+            console.print(printable(remark))
         for notice in result.notices:
-            console.print(_printable(f"Notice: {notice}"), style="yellow")
+            console.print(printable(f"Notice: {notice}"), style="yellow")
         if result.check:
             verdict, colour = ("PASS", "green") if result.passed else ("FAIL", "red")
             console.print(verdict, style=f"bold {colour}")
     if unchecked:
-        console.print(_printable(f"\nNot checked, no anchors recorded: {', '.join(unchecked)}"))
+        console.print(printable(f"\nNot checked, no anchors recorded: {', '.join(unchecked)}"))
 
 
 def _basis(result: _Result) -> str:
@@ -201,8 +202,8 @@ def _table(result: _Result) -> Table:
     for heading in headings + (["In\nplace"] if result.check else []):
         table.add_column(heading, justify="right", no_wrap=True)
     for point in result.plan.points:
-        name = _printable(point.id) + (
-            "" if point.title == point.id else f"\n{_printable(point.title)}"
+        name = printable(point.id) + (
+            "" if point.title == point.id else f"\n{printable(point.title)}"
         )
         columns = ["\n".join(cells) for cells in zip(*map(_cells, point.needs), strict=True)]
         in_place = [_in_place(result.check, point)] if result.check else []
@@ -213,7 +214,7 @@ def _table(result: _Result) -> Table:
 def _cells(need: Need) -> list[str]:
     holds = f"{need.holds / 1000:.2f}" if need.holds else "-"
     counts = [str(count or "-") for count in (need.by_formula, need.by_book)]
-    return [_printable(need.state), f"{need.force / 1000:.2f}", holds, *counts]
+    return [printable(need.state), f"{need.force / 1000:.2f}", holds, *counts]
 
 
 def _in_place(check: Check, point: Point) -> str:
@@ -240,7 +241,3 @@ def _remarks(result: _Result) -> Iterator[str]:
     if rods := [result.ground.rod] if result.ground.rod else _book_rods(plan):
         apart = max(rod.diameter for rod in rods) * 100 * SPACING_IN_DIAMETERS
         yield f"Set rods at least {apart:g} cm apart."
-
-
-def _printable(text: str) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in text)

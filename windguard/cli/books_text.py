@@ -5,6 +5,7 @@ import sys
 import textwrap
 from datetime import date
 
+from windguard.cli.terminal import printable
 from windguard.language import Voice
 from windguard.limits import Book, State, Statement
 from windguard.limits.audit import named
@@ -16,7 +17,7 @@ def write(text: str, indent: int = 0, hang: int = 0) -> None:
     """Prints a paragraph, without control codes, wrapped if a person is reading."""
     if text.startswith("\n"):
         print()
-    clean = "".join(each if each.isprintable() else " " for each in text.lstrip("\n"))
+    clean = printable(text.lstrip("\n"))
     width = min(shutil.get_terminal_size().columns, 100) if sys.stdout.isatty() else sys.maxsize
     lead = " " * indent
     print(textwrap.fill(clean, width, initial_indent=lead, subsequent_indent=lead + " " * hang))

@@ -11,6 +11,7 @@ from rich.console import Console
 from rich.padding import Padding
 from rich.table import Table
 
+from windguard.cli.terminal import printable
 from windguard.limits import Derivation, Kind, Limit
 from windguard.site import Site, SiteStructure, load_site
 from windguard.site.explanation import explain
@@ -37,13 +38,13 @@ def command(
     console = Console(markup=False, emoji=False, highlight=False)
     terrains = dict.fromkeys(f"{each.category} ({each.name})" for each in site.exposure.terrains)
     lowest = ", lowest over all sectors" if len(terrains) > 1 else ""
-    console.print(_printable(f"{site.name}: terrain {' and '.join(terrains)}{lowest}"))
+    console.print(printable(f"{site.name}: terrain {' and '.join(terrains)}{lowest}"))
     for structure in site.structures:
         book = f": {structure.book.title}" if structure.book else ""
-        console.print("\n" + _printable(structure.name + book), style="bold")
+        console.print("\n" + printable(structure.name + book), style="bold")
         console.print(_table(site, structure))
         for notice in structure.notices(today):
-            console.print(_printable(f"Notice: {site.voice.say(notice)}"), style="yellow")
+            console.print(printable(f"Notice: {site.voice.say(notice)}"), style="yellow")
         if explained:
             _print_explanation(console, explain(site, structure))
     console.print("\nEvacuate when the 3-second gust or the 10-minute mean reaches its limit.")
@@ -74,7 +75,7 @@ def _table(site: Site, structure: SiteStructure) -> Table:
             where = "weather station" if placement.station else f"{placement.height:g} m"
             lead = [*name, f"{sensor}, {where}"]
             for cells in _limit_cells(limit, site):
-                table.add_row(*map(_printable, [*lead, *cells]))
+                table.add_row(*map(printable, [*lead, *cells]))
                 lead = [""] * len(lead)
             name = [""] * len(name)
         table.add_section()
@@ -112,7 +113,7 @@ def _source(derivation: Derivation | None, unit: Unit) -> str:
 
 def _print_explanation(console: Console, explanation: dict[str, Any]) -> None:
     def line(indent: int, text: str, style: str = "") -> None:
-        console.print(Padding.indent(_printable(text), indent), style=style)
+        console.print(Padding.indent(printable(text), indent), style=style)
 
     for note in explanation["notes"]:
         line(0, note)
@@ -127,7 +128,7 @@ def _print_explanation(console: Console, explanation: dict[str, Any]) -> None:
             line(2, limit["reason"])
             for number, step in enumerate(limit["steps"], 1):
                 numbered = Table.grid(padding=(0, 1))
-                numbered.add_row(f"    {number}.", _printable(step["text"]))
+                numbered.add_row(f"    {number}.", printable(step["text"]))
                 console.print(numbered)
                 for each in step["sums"]:
                     line(9, each, "cyan")
@@ -137,8 +138,3 @@ def _print_explanation(console: Console, explanation: dict[str, Any]) -> None:
             console.print()
         for note in case["notes"]:
             line(2, note)
-
-
-def _printable(text: str) -> str:
-    """Keeps control codes in a name from steering the terminal."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)

@@ -18,6 +18,7 @@ from windguard.cli.file_options import (
     UnitOption,
     reading,
 )
+from windguard.cli.terminal import printable
 from windguard.errors import UserError
 from windguard.language import Voice
 from windguard.replay import Change, NoTimesError, Replay, Summary
@@ -86,7 +87,7 @@ def _line(change: Change, voice: Voice) -> str:
     return (
         f"{change.time.astimezone(voice.zone):%Y-%m-%d %H:%M:%S %Z}  {change.level:<8}  "
         f"gust {_speed(change.gust, voice):>10}  mean {_speed(change.mean, voice):>10}  "
-        f"{change.structure}"
+        f"{printable(change.structure)}"
     )
 
 

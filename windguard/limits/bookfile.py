@@ -214,6 +214,9 @@ class _BookTable(Table):
         for ids in ([state.id for state in self.states], [layout.id for layout in self.layouts]):
             if twice := next((each for each in ids if ids.count(each) > 1), None):
                 raise ValueError(f"the id {twice!r} is used twice; give each its own")
+        if self.anchors:
+            states = [state.id for state in self.states] or ["standard"]
+            self.anchors.check_names(states, [layout.id for layout in self.layouts])
         return self
 
     def build(self, book_id: str) -> Book:

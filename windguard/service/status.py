@@ -22,7 +22,8 @@ def status_of(
     cards = {each: _plain(view, voice) for each, view in structures.items()}
     today = time.astimezone(voice.zone).date()
     for structure in site.structures:
-        cards[structure.id]["notices"] += map(voice.say, structure.notices(today))
+        card = cards[structure.id]
+        card["notices"] += map(voice.say, structure.notices(today, card["state"]))
     return {
         "time": time.isoformat(timespec="milliseconds").replace("+00:00", "Z"),
         "level": worst(view.level for view in structures.values()).value,

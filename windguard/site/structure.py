@@ -42,11 +42,12 @@ class SiteStructure:
         self._refuse_unrated_terrain()
         self._refuse_raised_limits()
         self.state = self._weakest_state() if table.state is None else self._named(table.state)
-        self._standing_notices: list[Phrase] = []
-        if self.book and self.state:
-            self._standing_notices += slip_notices(self.book)
-            if self.anchors:
-                self._standing_notices += anchor_notices(self.book, self.state, self.anchors)
+        self._slips = slip_notices(self.book) if self.book else []
+        self._anchor_notices = {
+            state: anchor_notices(self.book, state, self.anchors)
+            for state in self.states
+            if self.book and self.anchors and state
+        }
 
     def ratings(self, state: str | None, sensor: str) -> tuple[Limit | None, ...]:
         """The book's limit for each terrain sector; None where it is not rated."""
@@ -58,8 +59,8 @@ class SiteStructure:
         rated = [limit for limit in ratings if limit]
         return lowest([*rated, self.own_limit]) if len(rated) == len(ratings) else None
 
-    def notices(self, today: date) -> list[Phrase]:
-        found = list(self._standing_notices)
+    def notices(self, today: date, state: str | None = None) -> list[Phrase]:
+        found = self._slips + self._anchor_notices.get(state or self.state or "", [])
         if self.book:
             for placement in self.placements.values():
                 said = notices(self.book, self._exposure, placement, today)

@@ -85,10 +85,6 @@ def plan_anchors(book: Book, state: str | None, ground: GroundTable) -> Plan:
             f"anchors: the book {book.id!r} has no anchor forces; "
             "follow the supplier's drawing, or add [anchors] to a book file of your own"
         )
-    try:
-        rules.check_names(book.states, book.layouts)
-    except ValueError as error:
-        raise UserError(f"book {book.id!r}: {error}") from None
     layout = _layout(book, rules, ground.layout)
     states = _possible_states(book, rules, state)
     points = []
