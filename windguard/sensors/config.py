@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from pydantic import Field, field_validator
@@ -71,6 +72,7 @@ def parse_sensor(table: dict[str, Any], source: str, folder: Path = Path()) -> S
         raise UserError(f"{source}: format: {name!r} is for files; name what the sensor sends")
     try:
         address = parse_address(common.source)
+        _check_scheme(name, format_module, address)
         transport_module = plugins.load("transport", address.scheme)
         transport_module.Transport.check(address)
     except ValueError as error:
@@ -84,7 +86,8 @@ def parse_sensor(table: dict[str, Any], source: str, folder: Path = Path()) -> S
             raise UserError(f"{source}: source: {_unfit(key, address, transport_keys)}")
         if key in table:
             raise UserError(f"{source}: {key} is also given in source; keep one of the two")
-    transport = validate(transport_keys, _own(table, transport_keys) | address.keys, source)
+    usual = {"baud": format_module.BAUD} if hasattr(format_module, "BAUD") else {}
+    transport = validate(transport_keys, _own(usual | table, transport_keys) | address.keys, source)
     files = {key: folder / value for key, value in transport if isinstance(value, Path)}
     return SensorConfig(
         id=common.id,
@@ -97,6 +100,13 @@ def parse_sensor(table: dict[str, Any], source: str, folder: Path = Path()) -> S
         format_settings=validate(format_keys, _own(table, format_keys), source),
         transport_settings=transport.model_copy(update=files),
     )
+
+
+def _check_scheme(name: str, format_module: ModuleType, address: Address) -> None:
+    schemes = getattr(format_module, "SCHEMES", None)
+    if schemes and address.scheme not in schemes:
+        usable = " or ".join(f"{scheme}://" for scheme in schemes)
+        raise ValueError(f"format {name!r} does not work over {address.scheme}://; use {usable}")
 
 
 def _own(table: dict[str, Any], model: type[Table]) -> dict[str, Any]:

@@ -27,6 +27,9 @@ _LINE_END = re.compile(rb"[\r\n]+")
 class BaseDecoder(ABC):
     """Turns bytes into readings. It has no clock: `now` is any steady count of seconds."""
 
+    sender_matters = True
+    """False if the format picks its device by what a message says, not by where it comes from."""
+
     @abstractmethod
     def restart(self, *, midstream: bool = False) -> None:
         """A new connection begins; nothing of the old one may be joined to it."""
@@ -38,6 +41,10 @@ class BaseDecoder(ABC):
     @abstractmethod
     def message(self, data: bytes, now: float) -> list[Decoded]:
         """Takes a whole datagram or message."""
+
+    def request(self, now: float) -> bytes:
+        """What to write to a serial or TCP link. Asked before each read, at least every 0.2 s."""
+        return b""
 
     def notices(self) -> list[Phrase]:
         return []

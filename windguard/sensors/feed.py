@@ -99,6 +99,9 @@ class _Receiver:
         self._decoder.restart(midstream=midstream)
         self.link(Link())
 
+    def request(self) -> bytes:
+        return self._decoder.request(time.monotonic())
+
     def chunk(self, data: bytes) -> None:
         now = time.monotonic()
         self._pass_on(self._decode(self._decoder.chunk, data, now), now)
@@ -113,7 +116,7 @@ class _Receiver:
         else:
             found = self._decode(self._decoder.message, data, now)
         valid = any(isinstance(item, Reading) for item in found)
-        counts = valid or sender == self._senders.device
+        counts = self._decoder.sender_matters and (valid or sender == self._senders.device)
         if counts and not self._senders.accepts(sender, 0, now, valid=valid):
             found = []
         self._pass_on(found, now)

@@ -29,6 +29,9 @@ class Sink(Protocol):
     def connected(self, *, midstream: bool = False) -> None:
         """`midstream` says that the first bytes may be the tail of a line."""
 
+    def request(self) -> bytes:
+        """What the format wants written to the link now; mostly nothing."""
+
     def chunk(self, data: bytes) -> None:
         """Part of a stream, cut anywhere."""
 

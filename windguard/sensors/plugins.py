@@ -9,7 +9,8 @@ from windguard.schema import suggest
 
 def names(kind: str) -> list[str]:
     package = import_module(f"windguard.sensors.{kind}s")
-    return sorted(module.name for module in iter_modules(package.__path__))
+    found = (module.name for module in iter_modules(package.__path__))
+    return sorted(name for name in found if not name.startswith("_"))
 
 
 def load(kind: str, name: str) -> ModuleType:

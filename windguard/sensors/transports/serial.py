@@ -10,7 +10,7 @@ from pydantic import Field
 
 from windguard.schema import Table
 from windguard.sensors.address import Address
-from windguard.sensors.link import POLL_SECONDS, BaseTransport, LinkDownError, Sink
+from windguard.sensors.link import CONNECT_SECONDS, POLL_SECONDS, BaseTransport, LinkDownError, Sink
 
 # A line that was under way when the port opened shows itself within this time.
 _SETTLE_SECONDS = 0.1
@@ -41,6 +41,8 @@ class Transport(BaseTransport):
                 time.sleep(_SETTLE_SECONDS)
                 sink.connected(midstream=port.in_waiting > 0)
                 while sink.wanted():
+                    if request := sink.request():
+                        port.write(request)
                     if first := port.read(1):
                         sink.chunk(first + port.read(port.in_waiting))
             except (OSError, termios.error):
@@ -56,6 +58,7 @@ class Transport(BaseTransport):
                 parity=parity,
                 stopbits=int(stop_bits),
                 timeout=POLL_SECONDS,
+                write_timeout=CONNECT_SECONDS,
                 exclusive=True,
             )
         except (OSError, ValueError, termios.error) as error:

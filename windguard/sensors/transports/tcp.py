@@ -51,6 +51,8 @@ class Transport(BaseTransport):
         deadline = time.monotonic() + min(patience, _LONGEST_SILENCE)
         while sink.wanted():
             try:
+                if request := sink.request():
+                    connection.sendall(request)
                 data = connection.recv(4096)
             except TimeoutError:
                 if time.monotonic() > deadline:
