@@ -131,7 +131,7 @@ def test_4_striking_a_false_reading_ends_its_alarm():
     rig = Rig().blow(5, 400).blow(74, 1).blow(5, 20)
     assert refused(rig, Strike("mast", 25, 15, "")) == "refusal.reason"
     rig.do(Strike("mast", 25, 15, "Bird on the cups"))
-    assert (rig.level, rig.sensor().peak, rig.sensor().mean) == ("normal", 5, pytest.approx(5))
+    assert (rig.level, rig.sensor().peak, rig.sensor().mean) == ("normal", *[pytest.approx(5)] * 2)
 
 
 def test_4_a_strike_also_takes_back_the_mean_that_false_readings_raised():

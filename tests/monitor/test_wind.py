@@ -114,8 +114,8 @@ def test_the_lowest_limits_of_the_sectors_seen_in_ten_minutes_hold():
     assert (rig.view().gust_limit, rig.view().mean_limit) == (25, 12)
     rig.read(5, gust=21, direction=90)
     assert (rig.view().gust_limit, rig.view().mean_limit, rig.level) == (20, 12, "evacuate")
-    for _ in range(601):
-        rig.read(5, direction=90)
+    for second in range(601):
+        rig.read(5 + second % 2, direction=90)
     assert (rig.view().gust_limit, rig.view().mean_limit) == (20, 14)
 
 

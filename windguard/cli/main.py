@@ -9,7 +9,18 @@ import typer
 from windguard.errors import UserError
 
 # Each is a module of this package with a `command`: a function, or a Typer group.
-COMMANDS = ("demo", "run", "limits", "books", "anchors", "card", "decode", "replay", "user")
+COMMANDS = (
+    "demo",
+    "run",
+    "limits",
+    "books",
+    "anchors",
+    "card",
+    "probe",
+    "decode",
+    "replay",
+    "user",
+)
 
 
 def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:

@@ -16,7 +16,6 @@ from windguard.monitor.views import SensorView, StateView, StructureView
 def view_of(structure: Structure, sensors: Mapping[str, SensorView]) -> StructureView:
     gauge, gate = structure.governing()
     sensor = sensors[gauge.id]
-    load = gate.in_force.load(gauge.gust or 0.0, gauge.firm_mean)
     return StructureView(
         id=structure.id,
         name=structure.spec.name,
@@ -34,10 +33,12 @@ def view_of(structure: Structure, sensors: Mapping[str, SensorView]) -> Structur
         peak=sensor.peak,
         mean=sensor.mean,
         provisional=sensor.provisional,
+        manual=sensor.manual,
+        estimated=sensor.estimated,
         gust_limit=finite(gate.in_force.gust),
         mean_limit=finite(gate.in_force.mean),
         lowered=structure.lowered != Bounds(),
-        load=None if structure.blind else load,
+        load=None if structure.blind else structure.load,
         snow_cm=structure.snow_cm,
         snow_limit_cm=structure.spec.snow_limit_cm,
         advice=tuple(_advice(structure, gauge)),
@@ -73,6 +74,8 @@ def _advice(structure: Structure, gauge: Gauge) -> Iterator[Phrase]:
             yield phrase(f"advice.{level}")
     if structure.blind and level is not Level.NO_DATA:
         yield phrase("advice.blind")
+    if structure.seen_only_by_hand:
+        yield phrase("advice.by_hand")
 
 
 def _evacuation_advice(structure: Structure) -> Iterator[Phrase]:
@@ -122,5 +125,7 @@ def _notices(structure: Structure) -> Iterator[Phrase]:
         limit = structure.spec.snow_limit_cm
         key = "advice.snow_unrated" if limit is None else "advice.some_snow"
         yield phrase(key, depth=structure.snow_cm, limit=limit)
-    if structure.eyes[0].spec.station:
+    if not any(gauge.spec.mounted for gauge in structure.gauges):
         yield phrase("advice.station_only")
+    for gauge in structure.gauges:
+        yield from gauge.notices()

@@ -80,6 +80,17 @@ class SetSnow:
     depth_cm: float
 
 
-Command = (
-    SetState | Acknowledge | AllClear | LowerLimit | RestoreLimit | SetSnow | Strike | SetInService
-)
+@dataclass(frozen=True)
+class HandReading:
+    """The highest speed of two minutes' watching, at 2 m or more."""
+
+    gust: float
+
+
+@dataclass(frozen=True)
+class ConfirmCalm:
+    sensor: str
+
+
+StructureCommand = SetState | Acknowledge | AllClear | LowerLimit | RestoreLimit | SetSnow
+Command = StructureCommand | Strike | SetInService | HandReading | ConfirmCalm

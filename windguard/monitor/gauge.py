@@ -2,10 +2,12 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 
 from windguard.language import Phrase, phrase
 from windguard.limits import Exposure
 from windguard.monitor.events import Measurement
+from windguard.monitor.health import Health
 from windguard.monitor.history import History, Moment, mean_direction
 from windguard.monitor.readings import Flaw, Reading
 from windguard.monitor.specs import Rules, SensorSpec
@@ -18,6 +20,8 @@ _CLOCK_TOLERANCE = 10.0
 _OLDEST_PEAK = 600.0
 _HISTORY = 7200.0
 _VANE_THRESHOLD = 0.5
+# Three seconds, and some jitter.
+_SLOW_SAMPLES = 3.4
 _RADIANS = math.pi / 180
 
 
@@ -26,6 +30,7 @@ class Gauge:
         self.spec, self.id = spec, spec.id
         self.history = History(max(_HISTORY, 2 * rules.quiet), now)
         self.meter = GustMeter()
+        self.health = Health()
         self.in_service = True
         self.link_problem: Phrase | None = None
         self.measured_at = -math.inf
@@ -40,9 +45,10 @@ class Gauge:
         self.moment: Moment | None = None
         self.sectors = self._all_sectors = tuple(range(len(exposure.terrains)))
 
-        self._exposure = exposure
+        self._exposure, self._mounted = exposure, spec.mounted
         self._sector_seen = [-math.inf] * len(exposure.terrains)
-        self._started = now
+        self._started = -math.inf if spec.manual else now
+        self._last_reading = Reading(None)
         self._late_meter = GustMeter()
         self._mean_window = RunningMean(MEAN_SECONDS)
         self._rejected: Counter[str] = Counter()
@@ -56,6 +62,18 @@ class Gauge:
     @property
     def provisional(self) -> bool:
         return self._mean_window.covered < FIRM_MEAN_SECONDS
+
+    @property
+    def estimated(self) -> bool:
+        return self._last_reading.averaged and self._last_reading.gust is None
+
+    def notices(self) -> Iterator[Phrase]:
+        if self.ok and self._mounted:
+            if self.estimated:
+                yield phrase("sensor.estimated", sensor=self.id)
+            elif self._last_reading.gust is None and self.meter.trusted_step > _SLOW_SAMPLES:
+                yield phrase("sensor.slow", sensor=self.id, seconds=round(self.meter.step))
+            yield from self.health.notices(self.id)
 
     def starting(self, now: float) -> bool:
         """Just after a start, silence is no news yet."""
@@ -85,7 +103,9 @@ class Gauge:
             direction = None
         seconds = self.meter.cover(now, reading.interval)
         gust = self.gust = self._gust_of(reading, self.meter, now, seconds)
-        self.measured_at = now - lateness
+        self.measured_at, self._last_reading = now - lateness, reading
+        if self._mounted:
+            self.health.take(speed, reading.gust, seconds, now)
         moment = self._note_gust(gust, direction, now)
         if speed is not None:
             mean = self.mean = self._mean_window.add(now, seconds, speed)
@@ -149,7 +169,8 @@ class Gauge:
         self.moment, self.open = self.open, None
         if self.moment:
             self.history.add(self.moment)
-        self.ok = self.in_service and now - self.measured_at <= self.stale_after
+        fresh = now - self.measured_at <= self.stale_after
+        self.ok = fresh and self.in_service and self.health.believable
         self.sectors = self.sectors_seen(now)
 
     def strike(self, start: float, end: float) -> None:
@@ -159,15 +180,19 @@ class Gauge:
             self.meter.forget_samples()
             self.gust = None
             # A quick sensor replaces the struck reading before its silence would count.
-            if self.stale_after > _LEAST_STALE and self.meter.slow:
+            if self.spec.manual or (self.stale_after > _LEAST_STALE and self.meter.slow):
                 self.measured_at = self._started = -math.inf
 
     def problem(self, now: float) -> Phrase | None:
         if not self.in_service:
             return phrase("sensor.out_of_service")
-        if self.ok:
+        if now - self.measured_at <= self.stale_after:
+            if problem := self.health.problem(now, self.meter.step):
+                return problem
             impossible = self._flaw_seen.get(Flaw.IMPOSSIBLE, -math.inf) > now - MEAN_SECONDS
             return phrase("sensor.impossible") if impossible else None
+        if self.spec.manual:
+            return phrase("sensor.manual_expired")
         if self.link_problem:
             return self.link_problem
         recent = now - self.stale_after
@@ -177,8 +202,8 @@ class Gauge:
         return phrase("sensor.waiting" if self.starting(now) else "sensor.silent")
 
     def fault(self, now: float) -> Fault | None:
-        problem = self.problem(now)
-        if problem is None or not self.in_service or (self.starting(now) and not self.link_problem):
+        problem = self.problem(now) if self.in_service and not self.spec.manual else None
+        if problem is None or (self.starting(now) and not self.link_problem):
             return None
         return Fault(f"sensor:{self.id}", phrase("sensor.fault", sensor=self.id, problem=problem))
 
@@ -191,6 +216,9 @@ class Gauge:
             ok=self.ok,
             in_service=self.in_service,
             station=self.spec.station,
+            manual=self.spec.manual,
+            estimated=self.estimated,
+            long_calm=self.health.long_calm,
             age=None if self.measured_at == -math.inf else max(0.0, now - self.measured_at),
             gust=self.gust if self.ok else None,
             peak=max((m.gust for m in recent), default=None) if self.in_service else None,

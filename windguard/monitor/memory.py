@@ -15,8 +15,9 @@ Saved = Mapping[str, Any]
 
 def snapshot(structure: Structure, now: float) -> dict[str, Any]:
     limits = Bounds()
-    for _, gate in structure.gates:
-        limits = limits.lowest(gate.unlowered)
+    for gauge, gate in structure.gates:
+        if not gauge.spec.manual:
+            limits = limits.lowest(gate.unlowered)
     return {
         "name": structure.spec.name,
         "book": structure.spec.book,

@@ -9,6 +9,7 @@ from windguard.language import phrase
 from windguard.monitor import memory
 from windguard.monitor.advice import view_of
 from windguard.monitor.commands import Command
+from windguard.monitor.comparison import Comparison
 from windguard.monitor.events import Event, Measurement
 from windguard.monitor.gauge import Gauge
 from windguard.monitor.grounds import Bounds
@@ -41,11 +42,19 @@ class Monitor:
         self._alarms = 0
         for spec in site.structures:
             self._add(spec)
+        groups = (structure.gauges for structure in self._structures.values())
+        self._comparison = Comparison(self._gauges.values(), groups)
         self._set_triggers()
 
     @property
     def level(self) -> Level:
         return worst(structure.level for structure in self._structures.values())
+
+    @property
+    def at_rest(self) -> bool:
+        """Whether a snapshot would gain nothing on the one taken at the last event."""
+        gauges = self._gauges.values()
+        return self.level is Level.NORMAL and not any(g.health.long_calm for g in gauges)
 
     def observe(self, sensor: str, reading: Reading, now: float) -> Measurement | None:
         """Gives the sensor's wind after this reading, or None if the reading did not count."""
@@ -72,6 +81,7 @@ class Monitor:
             gauge.reject(report.flaw, now)
 
     def tick(self, now: float) -> None:
+        self._comparison.review(now)
         sight_changed = False
         for gauge in self._gauges.values():
             before = gauge.ok, gauge.sectors
@@ -121,7 +131,7 @@ class Monitor:
         return [
             structure.id
             for structure in self._structures.values()
-            if (waiting := all_clear_wait(structure)) and waiting.wait_without_reason == 0
+            if (waiting := all_clear_wait(structure)) and not waiting.needs_reason
         ]
 
     def sensors(self, now: float) -> dict[str, SensorView]:
@@ -138,6 +148,7 @@ class Monitor:
 
     def faults(self, now: float) -> list[Fault]:
         faults = [fault for gauge in self._gauges.values() if (fault := gauge.fault(now))]
+        faults += self._comparison.faults(now)
         return faults + [
             Fault(f"dropped:{each}", phrase("advice.dropped", structure=each))
             for each in sorted(self._dropped)
@@ -147,7 +158,11 @@ class Monitor:
         return {
             "alarms": self._alarms,
             "sensors": {
-                sensor: {"in_service": gauge.in_service, "step": gauge.meter.trusted_step}
+                sensor: {
+                    "in_service": gauge.in_service,
+                    "step": gauge.meter.trusted_step,
+                    "health": gauge.health.snapshot(),
+                }
                 for sensor, gauge in self._gauges.items()
             },
             "structures": {
@@ -165,6 +180,7 @@ class Monitor:
             if sensor in saved["sensors"]:
                 gauge.in_service = saved["sensors"][sensor]["in_service"]
                 gauge.meter.trusted_step = saved["sensors"][sensor]["step"]
+                gauge.health.restore(saved["sensors"][sensor]["health"])
         new = [s for s in self._structures.values() if s.id not in saved["structures"]]
         for structure_id, kept in saved["structures"].items():
             if structure_id in self._structures:

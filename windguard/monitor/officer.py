@@ -10,6 +10,8 @@ from windguard.monitor.commands import InvalidError, NotFoundError, RefusedError
 from windguard.monitor.gauge import Gauge
 from windguard.monitor.grounds import Bounds
 from windguard.monitor.levels import Level
+from windguard.monitor.readings import HIGHEST_POSSIBLE_SPEED, Reading
+from windguard.monitor.specs import HAND_HELD
 from windguard.monitor.structure import Structure
 from windguard.monitor.views import AllClearView
 
@@ -31,7 +33,10 @@ def all_clear_wait(structure: Structure) -> AllClearView | None:
     quiet = structure.quiet_for(structure.prepare, structure.evacuate)
     rules = structure.rules
     return AllClearView(
-        max(0.0, rules.least_quiet - quiet), max(0.0, rules.quiet - quiet), quiet > 0
+        wait=max(0.0, rules.least_quiet - quiet),
+        wait_without_reason=max(0.0, rules.quiet - quiet),
+        needs_reason=quiet < rules.quiet or structure.seen_only_by_hand,
+        quiet=quiet > 0,
     )
 
 
@@ -45,6 +50,14 @@ class Desk:
                 return self._strike(self._gauge(command.sensor), command, now)
             case commands.SetInService():
                 return self._set_in_service(self._gauge(command.sensor), command)
+            case commands.ConfirmCalm():
+                return _confirm_calm(self._gauge(command.sensor))
+            case commands.HandReading():
+                return _hand_reading(self._gauge(HAND_HELD.id), command.gust, now)
+            case _:
+                return self._on_structure(command, now)
+
+    def _on_structure(self, command: commands.StructureCommand, now: float) -> Deed:
         structure = self._structures.get(command.structure)
         if structure is None:
             raise NotFoundError(phrase("refusal.no_structure", id=command.structure))
@@ -99,6 +112,22 @@ def _required(reason: str) -> str:
     return reason.strip()
 
 
+def _confirm_calm(gauge: Gauge) -> Deed:
+    if not gauge.health.long_calm:
+        raise RefusedError(phrase("refusal.no_calm"))
+    gauge.health.confirm_calm()
+    return Deed("calm_confirmed", {}, sensor=gauge.id)
+
+
+def _hand_reading(gauge: Gauge, gust: float, now: float) -> Deed:
+    reading = Reading(None, gust)
+    if not reading.possible:
+        raise InvalidError(phrase("refusal.impossible", highest=Wind(HIGHEST_POSSIBLE_SPEED)))
+    gauge.in_service = True
+    gauge.take(reading, now)
+    return Deed("hand_reading", {"gust": gust}, sensor=gauge.id)
+
+
 def _set_state(structure: Structure, state_id: str, now: float) -> Deed:
     state = structure.spec.state(state_id)
     if state is None:
@@ -132,6 +161,8 @@ def _all_clear(structure: Structure, reason: str, now: float) -> Deed:
     if waiting.wait_without_reason > 0 and not reason:
         minutes = math.ceil(waiting.wait_without_reason / 60)
         raise RefusedError(phrase("refusal.early", minutes=minutes))
+    if waiting.needs_reason:
+        _required(reason)
     rework.after_all_clear(structure, now)
     structure.acknowledged = True
     return Deed("all_clear", {"reason": reason, "alarm": structure.alarm}, structure)

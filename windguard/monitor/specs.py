@@ -27,6 +27,20 @@ class SensorSpec:
     stale_seconds: float | None = None
     station: bool = False
     """A weather station: it can raise a level, but does not stand in for a sensor on site."""
+    mean_factor: float = 1.0
+    """Its mean as a share of a station's, by which sensors at different heights are compared."""
+
+    @property
+    def manual(self) -> bool:
+        return self.id == HAND_HELD.id
+
+    @property
+    def mounted(self) -> bool:
+        return not (self.station or self.manual)
+
+
+HAND_HELD = SensorSpec("hand-held", stale_seconds=900.0)
+"""Officers' readings from a meter in the hand, as one more sensor."""
 
 
 @dataclass(frozen=True)

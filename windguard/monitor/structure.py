@@ -27,6 +27,11 @@ def finite(speed: float) -> float | None:
     return None if speed == math.inf else speed
 
 
+def _present_load(pair: tuple[Gauge, Gate]) -> float:
+    gauge, gate = pair
+    return gate.in_force.load(gauge.gust or 0.0, gauge.firm_mean) if gauge.ok else 0.0
+
+
 class Structure:
     def __init__(
         self,
@@ -38,7 +43,8 @@ class Structure:
         self.spec, self.id, self.rules = spec, spec.id, rules
         self.state: StateSpec = spec.state(spec.first_state) or spec.states[0]
         self.gauges = [gauges[sensor] for sensor in self.state.limits]
-        self.eyes = [gauge for gauge in self.gauges if not gauge.spec.station] or self.gauges
+        mounted = any(gauge.spec.mounted for gauge in self.gauges)
+        self.eyes = [gauge for gauge in self.gauges if not (mounted and gauge.spec.station)]
         """The sensors whose silence makes it blind."""
         self.lowered = Bounds()
         self.snow_cm: float | None = None
@@ -98,15 +104,20 @@ class Structure:
         start = max(self.sighted_since, *(each.last for each in grounds))
         return max(0.0, self._seen_until - start)
 
+    @property
+    def load(self) -> float:
+        return max(map(_present_load, self.gates))
+
+    @property
+    def seen_only_by_hand(self) -> bool:
+        return [gauge.spec.manual for gauge in self.eyes if gauge.ok] == [True]
+
     def governing(self) -> tuple[Gauge, Gate]:
-        return max(
-            self.gates,
-            key=lambda pair: (
-                pair[0].ok,
-                pair[1].in_force.load(pair[0].gust or 0.0, pair[0].firm_mean) * pair[0].ok,
-                pair[0].in_service,
-            ),
-        )
+        def weight(pair: tuple[Gauge, Gate]) -> tuple[bool, float, bool, bool]:
+            gauge = pair[0]
+            return gauge.ok, _present_load(pair), not gauge.spec.manual, gauge.in_service
+
+        return max(self.gates, key=weight)
 
     def review(self, now: float, events: list[Event]) -> None:
         seen_until = -math.inf
@@ -131,7 +142,8 @@ class Structure:
     def weigh_present_wind(self) -> None:
         """Holds the wind that blows now against limits that have just changed."""
         for gauge, gate in self.gates:
-            if gauge.ok:
+            # A slow sensor's last reading may be the very one that the all-clear has answered.
+            if gauge.ok and gauge.measured_at > self.cleared_at:
                 at = gauge.measured_at
                 self._weigh(gauge, gate, Moment(at, at, gauge.gust or 0.0, gauge.firm_mean))
 
@@ -154,7 +166,11 @@ class Structure:
 
     def let_fall(self) -> None:
         for grounds, below in ((self.prepare, Level.WATCH), (self.watch, Level.NORMAL)):
-            if self.held is grounds.level and self.quiet_for(grounds) >= self.rules.quiet:
+            if (
+                self.held is grounds.level
+                and self.quiet_for(grounds) >= self.rules.quiet
+                and self.load < grounds.share
+            ):
                 grounds.clear()
                 self.held, self.suspect_since = below, None
 

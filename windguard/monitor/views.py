@@ -20,6 +20,11 @@ class SensorView:
     ok: bool
     in_service: bool
     station: bool
+    manual: bool
+    estimated: bool
+    """It gives only means, so its gust is worked out from the terrain."""
+    long_calm: bool
+    """It has read exactly zero for an hour or more, which an officer may confirm."""
     age: float | None
     gust: float | None
     peak: float | None
@@ -46,6 +51,7 @@ class AllClearView:
     wait: float
     """Quiet time still needed before an all-clear is taken at all."""
     wait_without_reason: float
+    needs_reason: bool
     quiet: bool
     """The wait is counting down: a sensor works and the wind is under the prepare share."""
 
@@ -69,6 +75,8 @@ class StructureView:
     peak: float | None
     mean: float | None
     provisional: bool
+    manual: bool
+    estimated: bool
     gust_limit: float | None
     mean_limit: float | None
     lowered: bool

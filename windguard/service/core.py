@@ -20,7 +20,6 @@ from windguard.alerts.dispatcher import Dispatcher
 from windguard.language import phrase
 from windguard.monitor.commands import Command
 from windguard.monitor.events import Entry, Event
-from windguard.monitor.levels import Level
 from windguard.monitor.monitor import Monitor
 from windguard.monitor.readings import Reading, Report
 from windguard.monitor.views import Fault
@@ -179,8 +178,7 @@ class Service:
             now = time.monotonic()
             self._monitor.tick(now)
             self._pass_on(*self._fault_events(now))
-            # Between events only the grounds of a raised level change.
-            if now - self._saved_at > SAVE_SECONDS and self._monitor.level is not Level.NORMAL:
+            if now - self._saved_at > SAVE_SECONDS and not self._monitor.at_rest:
                 self._save()
             self._ticked_at = now
 

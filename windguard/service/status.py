@@ -20,6 +20,7 @@ def status_of(
 ) -> dict[str, Any]:
     voice = site.voice
     cards = {each: _plain(view, voice) for each, view in structures.items()}
+    listed = (view for view in sensors.values() if not view.manual or view.age is not None)
     today = time.astimezone(voice.zone).date()
     for structure in site.structures:
         card = cards[structure.id]
@@ -32,7 +33,7 @@ def status_of(
         "timezone": str(voice.zone),
         "language": voice.language,
         "shares": {"watch": site.rules.watch, "prepare": site.rules.prepare},
-        "sensors": [_plain(view, voice) for view in sensors.values()],
+        "sensors": [_plain(view, voice) for view in listed],
         "structures": list(cards.values()),
         "faults": [_plain(fault, voice) for fault in faults],
     }

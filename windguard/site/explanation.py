@@ -19,7 +19,7 @@ def explain(
     cases = [
         _Case(site, structure, state, sensor, sector).told()
         for state in structure.spec().states
-        for sensor in structure.placements
+        for sensor in (structure.sources if card and card["manual"] else structure.placements)
         for sector in range(len(site.exposure.terrains))
     ]
     return {
@@ -55,7 +55,7 @@ class _Case:
         self._say, self._unit = site.voice.say, site.voice.unit
         self._book, self._own = structure.book, structure.own_limit
         self._state, self._sensor = state, sensor
-        self._placement = structure.placements[sensor]
+        self._placement = structure.sources[sensor]
         self._all_round = len(site.exposure.terrains) == 1
         self._start, self._end, self._terrain = site.exposure.sectors()[sector]
         self._in_force = state.limits[sensor][sector]

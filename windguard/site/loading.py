@@ -10,8 +10,8 @@ from windguard.alerts.config import AlertConfig, parse_alert
 from windguard.errors import UserError
 from windguard.language import Voice
 from windguard.limits import Exposure, Placement, gust_factor
-from windguard.limits.profile import STATION_GUST_FACTOR
-from windguard.monitor.specs import Rules, SensorSpec, SiteSpec
+from windguard.limits.profile import STATION_GUST_FACTOR, mean_profile
+from windguard.monitor.specs import HAND_HELD, Rules, SensorSpec, SiteSpec
 from windguard.schema import validate
 from windguard.sensors.config import SensorConfig, parse_sensor
 from windguard.site.structure import SiteStructure
@@ -32,17 +32,20 @@ class Site:
     alerts: tuple[AlertConfig, ...]
 
     def spec(self) -> SiteSpec:
-        sensors = tuple(
-            SensorSpec(sensor.id, self._gust_factor(sensor), sensor.stale_seconds, sensor.station)
-            for sensor in self.sensors
-        )
+        sensors = (*map(self._sensor_spec, self.sensors), HAND_HELD)
         structures = tuple(structure.spec() for structure in self.structures)
         return SiteSpec(self.exposure, sensors, structures, self.rules)
 
-    def _gust_factor(self, sensor: SensorConfig) -> float:
+    def _sensor_spec(self, sensor: SensorConfig) -> SensorSpec:
         if sensor.station:
-            return STATION_GUST_FACTOR
-        return max(gust_factor(terrain, sensor.height) for terrain in self.exposure.terrains)
+            return SensorSpec(sensor.id, STATION_GUST_FACTOR, sensor.stale_seconds, station=True)
+        terrains = self.exposure.terrains
+        return SensorSpec(
+            sensor.id,
+            max(gust_factor(terrain, sensor.height) for terrain in terrains),
+            sensor.stale_seconds,
+            mean_factor=max(mean_profile(terrain, sensor.height) for terrain in terrains),
+        )
 
 
 def load_site(path: Path | str) -> Site:
@@ -57,6 +60,10 @@ def load_site(path: Path | str) -> Site:
         for number, alert in enumerate(table.alerts, 1)
     )
     _refuse_twins(path, "sensors", (sensor.id for sensor in sensors))
+    if any(sensor.id == HAND_HELD.id for sensor in sensors):
+        raise UserError(
+            f"{path}: sensors: {HAND_HELD.id!r} names officers' readings; use another id"
+        )
     _refuse_twins(path, "structures", (structure.id for structure in table.structures))
 
     placements = {sensor.id: Placement(sensor.height, sensor.station) for sensor in sensors}

@@ -10,12 +10,14 @@ from windguard.language import Phrase, verbatim
 from windguard.limits import Limit, Placement, load_book, lowest, notices, rate
 from windguard.limits.anchors.installed import anchor_notices
 from windguard.limits.audit import slip_notices
-from windguard.monitor.specs import StateSpec, StructureSpec
+from windguard.monitor.specs import HAND_HELD, StateSpec, StructureSpec
 from windguard.schema import suggest
 from windguard.site.tables import SiteTable, StructureTable
 
 # The share of its weakest rated limits that an unrated structure climbs the levels on.
 PRECAUTION = 0.6
+# The lowest that a meter may be held, which gives the lowest limit.
+IN_THE_HAND = Placement(2.0)
 
 
 class SiteStructure:
@@ -33,10 +35,11 @@ class SiteStructure:
         self.people, self.anchors = table.people.over(site.people), table.anchors
         self._exposure = site.terrain
         self.own_limit = Limit(table.gust_limit, table.mean_limit)
+        self.sources = self.placements | {HAND_HELD.id: IN_THE_HAND}
         self._ratings = {
             (state, sensor): self._rate(state, placement)
             for state in self.states
-            for sensor, placement in self.placements.items()
+            for sensor, placement in self.sources.items()
         }
         self._first_sensor = next(iter(self.placements))
         self._refuse_unrated_terrain()
@@ -81,7 +84,7 @@ class SiteStructure:
                 lowest([limit or self._precaution(sensor, sector), self.own_limit])
                 for sector, limit in enumerate(self._ratings[state_id, sensor])
             )
-            for sensor in self.placements
+            for sensor in self.sources
         }
         rated = tuple(limit is not None for limit in self._ratings[state_id, self._first_sensor])
         if self.book is None or state_id is None:

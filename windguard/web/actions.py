@@ -86,6 +86,18 @@ class SetInService(Action):
         return commands.SetInService(target, self.in_service, self.reason)
 
 
+class ConfirmCalm(Action):
+    def command(self, target: str) -> Command:
+        return commands.ConfirmCalm(target)
+
+
+class HandReading(Action):
+    gust: float
+
+    def command(self, target: str) -> Command:
+        return commands.HandReading(self.gust)
+
+
 # An id is the user's text and may hold a slash, hence `:path`.
 ACTIONS: dict[str, type[Action]] = {
     "/structures/{id:path}/state": SetState,
@@ -96,6 +108,8 @@ ACTIONS: dict[str, type[Action]] = {
     "/structures/{id:path}/snow": SetSnow,
     "/sensors/{id:path}/strike": Strike,
     "/sensors/{id:path}/service": SetInService,
+    "/sensors/{id:path}/confirm-calm": ConfirmCalm,
+    "/hand-reading": HandReading,
 }
 
 
@@ -103,7 +117,7 @@ def action_routes(service: Service, gate: Gate) -> APIRouter:
     def endpoint(model: type[Action]) -> Callable[[Request], Awaitable[JSONResponse]]:
         async def act(request: Request) -> JSONResponse:
             user = await gate.admit(request, Role.OFFICER)
-            command = (await read_body(request, model)).command(request.path_params["id"])
+            command = (await read_body(request, model)).command(request.path_params.get("id", ""))
             await run_in_threadpool(service.command, command, user.name)
             return JSONResponse({"ok": True})
 

@@ -2,18 +2,25 @@
 import { request } from "./api.js";
 import { ask, choice, field } from "./dialog.js";
 import { el } from "./dom.js";
-import { speed } from "./format.js";
+import { speed, toMs } from "./format.js";
 import { askToSignIn, forgetUser, session } from "./session.js";
 import { say } from "./words.js";
 
-async function send(structure, action, body) {
+async function post(path, body) {
   try {
-    await request("POST", `structures/${encodeURIComponent(structure.id)}/${action}`, { body });
+    await request("POST", path, { body });
   } catch (error) {
     if (error.status === 401) forgetUser();
     throw error;
   }
 }
+
+const send = (structure, action, body) => post(`structures/${encodeURIComponent(structure.id)}/${action}`, body);
+
+// Not type=number: some browsers drop a decimal comma there, and 4,5 becomes 45.
+const decimalField = (label, name) =>
+  field(label, { name, required: true, inputmode: "decimal", pattern: "\\s*\\d{1,3}([.,]\\d+)?\\s*" });
+const decimal = (text) => Number(text.replace(",", "."));
 
 const signedIn = async () => Boolean(session.user) || askToSignIn();
 
@@ -44,7 +51,7 @@ export async function changeState(structure, units) {
 
 export async function giveAllClear(structure) {
   if (!(await signedIn())) return;
-  const required = structure.all_clear?.wait_without_reason > 0;
+  const required = structure.all_clear?.needs_reason;
   await ask({
     title: say("all_clear_title", { name: structure.name }),
     content: [
@@ -63,12 +70,30 @@ function snowRule(limit) {
 
 export async function enterSnow(structure) {
   if (!(await signedIn())) return;
-  // Not type=number: some browsers drop a decimal comma there, and 4,5 becomes 45.
-  const input = { name: "depth", required: true, inputmode: "decimal", pattern: "\\s*\\d{1,3}([.,]\\d+)?\\s*" };
   await ask({
     title: say("snow_title", { name: structure.name }),
-    content: [el("p", {}, snowRule(structure.snow_limit_cm)), field(say("snow_depth"), input)],
+    content: [el("p", {}, snowRule(structure.snow_limit_cm)), decimalField(say("snow_depth"), "depth")],
     confirm: say("snow_confirm"),
-    act: ({ depth }) => send(structure, "snow", { depth_cm: Number(depth.replace(",", ".")) }),
+    act: ({ depth }) => send(structure, "snow", { depth_cm: decimal(depth) }),
+  });
+}
+
+export async function enterHandReading(units) {
+  if (!(await signedIn())) return;
+  await ask({
+    title: say("hand_title"),
+    content: [el("p", {}, say("hand_how")), decimalField(say("hand_speed", { units }), "gust")],
+    confirm: say("hand_confirm"),
+    act: ({ gust }) => post("hand-reading", { gust: toMs(decimal(gust), units) }),
+  });
+}
+
+export async function confirmCalm(sensor) {
+  if (!(await signedIn())) return;
+  await ask({
+    title: say("calm_title", { sensor: sensor.id }),
+    content: [el("p", {}, say("calm_warning"))],
+    confirm: say("calm_confirm"),
+    act: () => post(`sensors/${encodeURIComponent(sensor.id)}/confirm-calm`, {}),
   });
 }

@@ -13,6 +13,8 @@ function marksOf(structure, stale) {
     blind: structure.blind,
     suspect: structure.suspect,
     unrated: !structure.rated,
+    manual: structure.manual,
+    estimated: structure.estimated,
     lowered: structure.lowered,
     acknowledged: structure.alarm != null && structure.acknowledged,
   };

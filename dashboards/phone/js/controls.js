@@ -1,5 +1,5 @@
 // The buttons of a card.
-import { acknowledge, changeState, enterSnow, giveAllClear } from "./actions.js";
+import { acknowledge, changeState, enterHandReading, enterSnow, giveAllClear } from "./actions.js";
 import { failureText } from "./dialog.js";
 import { el, setText } from "./dom.js";
 import { countdown } from "./format.js";
@@ -25,6 +25,7 @@ export function createControls() {
   );
   const allClear = el("button.all-clear", {}, say("all_clear"), hint);
   const snow = el("button.quiet");
+  const byHand = el("button.by-hand", {}, say("hand_reading"));
   let shown, units, pressed;
 
   // An alarm that rises between finger down and finger up is not the one that was seen.
@@ -43,6 +44,7 @@ export function createControls() {
   });
   state.addEventListener("click", () => changeState(shown, units));
   allClear.addEventListener("click", () => giveAllClear(shown));
+  byHand.addEventListener("click", () => enterHandReading(units));
   snow.addEventListener("click", () => enterSnow(shown));
 
   function update(structure, status) {
@@ -56,11 +58,12 @@ export function createControls() {
     setText(snow, structure.snow_cm == null ? say("snow") : say("snow_entered", { depth: structure.snow_cm }));
     snow.disabled = onlyLooks;
     snow.hidden = onlyLooks && structure.snow_cm == null;
+    byHand.hidden = onlyLooks || !(structure.blind || structure.manual);
     allClear.hidden = !structure.all_clear;
     if (structure.all_clear) {
       allClear.disabled = onlyLooks || !structure.all_clear.quiet || structure.all_clear.wait > 0;
       setText(hint, allClearHint(structure.all_clear));
     }
   }
-  return { urgent, failure, others: [allClear, state], snow, update };
+  return { urgent, failure, others: [byHand, allClear, state], snow, update };
 }

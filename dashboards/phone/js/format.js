@@ -7,6 +7,8 @@ export function number(speed, unit) {
   return speed == null ? "–" : (Math.floor((speed / IN_MS[unit]) * 10 + 1e-6) / 10).toFixed(1);
 }
 
+export const toMs = (value, unit) => value * IN_MS[unit];
+
 export const speed = (value, unit) => `${number(value, unit)} ${unit}`;
 
 export function duration(seconds) {

@@ -1,6 +1,8 @@
 // The lists that concern the whole site.
-import { el, setList } from "./dom.js";
+import { confirmCalm, enterHandReading } from "./actions.js";
+import { el, setList, setText } from "./dom.js";
 import { age, compassPoint, speed } from "./format.js";
+import { session } from "./session.js";
 import { say } from "./words.js";
 
 function createPanel(kind, linesOf) {
@@ -28,5 +30,21 @@ function sensorLine(sensor, { status, silence }) {
 
 export const createFaults = () => createPanel("faults", ({ status }) => status.faults.map(({ text }) => text));
 
-export const createSensors = () =>
-  createPanel("sensors", (view) => view.status.sensors.map((sensor) => sensorLine(sensor, view)));
+export function createSensors() {
+  const panel = createPanel("sensors", (view) => view.status.sensors.map((sensor) => sensorLine(sensor, view)));
+  const [byHand, calm] = [el("button.quiet", {}, say("hand_reading")), el("button.quiet")];
+  let units, becalmed;
+  byHand.addEventListener("click", () => enterHandReading(units));
+  calm.addEventListener("click", () => confirmCalm(becalmed));
+  panel.node.append(byHand, calm);
+
+  function update(view) {
+    panel.update(view);
+    const mayAct = session.user?.role !== "viewer";
+    const candidates = view.status?.sensors.filter((sensor) => sensor.long_calm) ?? [];
+    [units, becalmed] = [view.status?.units, candidates.find((sensor) => !sensor.ok) ?? candidates[0]];
+    byHand.hidden = !mayAct;
+    setText(calm, mayAct && becalmed ? say("calm", { sensor: becalmed.id }) : "");
+  }
+  return { node: panel.node, update };
+}
