@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import datetime
 from functools import reduce
+from math import inf
 from operator import xor
 
 from pydantic import Field
@@ -26,7 +27,10 @@ from windguard.sensors.times import unix_time
 from windguard.sensors.windfile import WindFile
 from windguard.units import Unit
 
-_WIND = re.compile(r"\$(([A-Z0-9]{2})(MWV|VWR|MWD|MDA|VWT),([^$*\\]*))(\*[0-9A-Fa-f]{0,2})?")
+_WIND = re.compile(
+    r"\$(([A-Z0-9]{2}|P(?=WGDP))(MWV|VWR|MWD|MDA|VWT|(?<=\$P)WGDP),([^$*\\]*))"
+    r"(\*[0-9A-Fa-f]{0,2})?"
+)
 _ANY_SENTENCE = re.compile(r"[$!][A-Z0-9]{4,10}[,*]")
 _TAG_BLOCK = re.compile(r"\\([^\\*]*)\*([0-9A-Fa-f]{2})\\$")
 _UNITS = {"N": Unit.KNOTS, "M": Unit.MS, "K": Unit.KMH, "S": Unit.MPH}
@@ -108,6 +112,9 @@ class Decoder(LineDecoder):
     def _sentence(self, match: re.Match[str]) -> _Sentence:
         body, talker, kind, data, checksum = match.groups()
         fields = data.split(",")
+        if kind == "WGDP":
+            whole = checksum and _checks(body, checksum[1:])
+            return None, 0, self._late_peak(fields) if whole else _BAD_CHECKSUM
         if checksum:
             if not _checks(body, checksum[1:]):
                 return None, 0, _BAD_CHECKSUM
@@ -126,6 +133,16 @@ class Decoder(LineDecoder):
                 return None, 0, _BAD_CHECKSUM
             talker = f"{source}:{talker}" if source else talker
         return talker, rank, self._wind(kind, fields, time)
+
+    def _late_peak(self, fields: list[str]) -> Decoded:
+        """The firmware bridge's `$PWGDP,gust,direction,age`: the peak of a gap in its link."""
+        try:
+            gust, age = float(fields[0]), float(fields[2])
+        except (ValueError, IndexError):
+            return _INCOMPLETE
+        if not 0 <= age < inf:
+            return _INCOMPLETE
+        return Reading(None, gust, parse_direction(fields[1], self._north), age=age)
 
     def _wind(self, kind: str, fields: list[str], time: datetime | None) -> Decoded:
         if kind == "MWV" and len(fields) > 4 and fields[4].strip() not in ("A", ""):
@@ -201,7 +218,7 @@ def _timed(
             if isinstance(wind, Reading):
                 time = wind.time or logged
                 if time is not wind.time:
-                    wind = Reading(wind.speed, None, wind.direction, time=time)
+                    wind = wind._replace(time=time)
             if time:
                 now = time.timestamp()
             elif talker:
