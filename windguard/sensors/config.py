@@ -1,6 +1,6 @@
 """One `[[sensors]]` table of the site file, checked by its own format and transport."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -72,7 +72,9 @@ def parse_sensor(table: dict[str, Any], source: str, folder: Path = Path()) -> S
         raise UserError(f"{source}: format: {name!r} is for files; name what the sensor sends")
     try:
         address = parse_address(common.source)
-        _check_scheme(name, format_module, address)
+        address = _fitted(address, name, format_module)
+        name = getattr(format_module, "INSTEAD", {}).get(address.scheme, name)
+        format_module = plugins.load("format", name)
         transport_module = plugins.load("transport", address.scheme)
         transport_module.Transport.check(address)
     except ValueError as error:
@@ -86,8 +88,8 @@ def parse_sensor(table: dict[str, Any], source: str, folder: Path = Path()) -> S
             raise UserError(f"{source}: source: {_unfit(key, address, transport_keys)}")
         if key in table:
             raise UserError(f"{source}: {key} is also given in source; keep one of the two")
-    usual = {"baud": format_module.BAUD} if hasattr(format_module, "BAUD") else {}
-    transport = validate(transport_keys, _own(usual | table, transport_keys) | address.keys, source)
+    table = _usual(format_module, table, address.scheme) | table
+    transport = validate(transport_keys, _own(table, transport_keys) | address.keys, source)
     files = {key: folder / value for key, value in transport if isinstance(value, Path)}
     return SensorConfig(
         id=common.id,
@@ -102,11 +104,25 @@ def parse_sensor(table: dict[str, Any], source: str, folder: Path = Path()) -> S
     )
 
 
-def _check_scheme(name: str, format_module: ModuleType, address: Address) -> None:
-    schemes = getattr(format_module, "SCHEMES", None)
+def _fitted(address: Address, name: str, format_module: ModuleType) -> Address:
+    schemes = getattr(format_module, "SCHEMES", ())
+    if address.scheme == "http" and "http" not in schemes:
+        if "upload" in schemes:
+            # A station that posts to us speaks HTTP too, so that is what people write.
+            return replace(address, scheme="upload")
+        if not schemes:
+            raise ValueError(f"format {name!r} does not work over http://; use mqtt:// or tcp://")
     if schemes and address.scheme not in schemes:
         usable = " or ".join(f"{scheme}://" for scheme in schemes)
         raise ValueError(f"format {name!r} does not work over {address.scheme}://; use {usable}")
+    return address
+
+
+def _usual(format_module: ModuleType, table: dict[str, Any], scheme: str) -> dict[str, Any]:
+    """What the format takes for granted where the site file is silent."""
+    if hasattr(format_module, "usual_keys"):
+        return dict(format_module.usual_keys(table, scheme))
+    return {"baud": format_module.BAUD} if hasattr(format_module, "BAUD") else {}
 
 
 def _own(table: dict[str, Any], model: type[Table]) -> dict[str, Any]:
