@@ -231,3 +231,11 @@ def test_console_on_a_serial_port_that_vanishes_and_returns(listen, terminal):  
         sensor.says("Nothing is plugged in")
         sensor.reports.clear()
         terminal.plug()
+
+
+def test_weatherlink_file_with_a_comment_and_milliseconds(tmp_path):
+    document = json.loads(conditions(10, polled=False)) | {"ts": 1610810640000}
+    (tmp_path / "saved").write_text(f"// mast\n{json.dumps(document, indent=2)}")
+    comment, reading = read_file(tmp_path / "saved", FileOptions())
+    assert comment.flaw == Flaw.GARBLED
+    assert reading.time.isoformat() == "2021-01-16T15:24:00+00:00"

@@ -106,12 +106,11 @@ def parse_sensor(table: dict[str, Any], source: str, folder: Path = Path()) -> S
 
 def _fitted(address: Address, name: str, format_module: ModuleType) -> Address:
     schemes = getattr(format_module, "SCHEMES", ())
-    if address.scheme == "http" and "http" not in schemes:
-        if "upload" in schemes:
-            # A station that posts to us speaks HTTP too, so that is what people write.
-            return replace(address, scheme="upload")
-        if not schemes:
-            raise ValueError(f"format {name!r} does not work over http://; use mqtt:// or tcp://")
+    if address.scheme == "http" and (name == "ecowitt" or "upload" in schemes):
+        # A station that posts to us speaks HTTP too, so that is what people write.
+        return replace(address, scheme="upload")
+    if address.scheme == "http" and not schemes:
+        raise ValueError(f"format {name!r} does not work over http://; use mqtt:// or tcp://")
     if schemes and address.scheme not in schemes:
         usable = " or ".join(f"{scheme}://" for scheme in schemes)
         raise ValueError(f"format {name!r} does not work over {address.scheme}://; use {usable}")

@@ -4,7 +4,7 @@ import json
 import math
 import re
 from collections.abc import Iterator
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any
 
 from pydantic import Field
@@ -14,7 +14,7 @@ from windguard.monitor.readings import Flaw, Reading, Rejected
 from windguard.schema import Table
 from windguard.sensors.decoding import LONGEST_MESSAGE, NO_SPEED, Decoded, LineDecoder
 from windguard.sensors.formats._highs import HeldHigh, with_peaks
-from windguard.sensors.times import split_prefix
+from windguard.sensors.times import split_prefix, unix_time
 from windguard.sensors.windfile import WindFile
 from windguard.units import Unit
 
@@ -25,7 +25,6 @@ _BROADCAST_SECONDS = 2.5
 _STATE_HOLDS_SECONDS = 60.0
 _TRANSMITTERS = range(1, 9)
 _WEAK, _LOST = 1, 2
-_LATEST_STAMP = 2**32
 _OWN_FIELD = re.compile(r'"(?:data_structure_type|wind_speed_last)"\s*:')
 
 _FOREIGN = Rejected(Flaw.GARBLED, "not a WeatherLink Live message")
@@ -80,8 +79,9 @@ class Decoder(LineDecoder):
         body = document["data"] if polled else document
         if not isinstance(body, dict) or not isinstance(body.get("conditions"), list):
             return [_FOREIGN]
-        stamp = _number(body.get("ts"), _LATEST_STAMP)
-        now = (stamp or 0.0) if now is None else now
+        time = _time(body.get("ts"))
+        if now is None:
+            now = time.timestamp() if time else 0.0
         entry = self._choose(body["conditions"])
         if entry is None:
             # A broadcast need not hold every transmitter.
@@ -104,7 +104,7 @@ class Decoder(LineDecoder):
             speed,
             # North is 360; 0 stands for no direction.
             direction=(degrees + self._settings.north) % 360 if degrees else None,
-            time=datetime.fromtimestamp(stamp, UTC) if stamp else None,
+            time=time,
             interval=_POLL_SECONDS if polled else _BROADCAST_SECONDS,
         )
         news = [high.news(_speed(entry, key), now) for key, high in self._highs.items()]
@@ -133,6 +133,14 @@ def _number(value: object, highest: float) -> float | None:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return None
     return float(value) if 0 <= value <= highest else None
+
+
+def _time(value: object) -> datetime | None:
+    stamp = _number(value, 1e15)
+    try:
+        return unix_time(stamp) if stamp else None
+    except ValueError:
+        return None
 
 
 def _speed(entry: dict[str, Any], key: str) -> float | None:
@@ -173,6 +181,9 @@ def _documents(file: WindFile) -> Iterator[Any]:
         if text and (len(text) > LONGEST_MESSAGE or re.match(r'\{\s*"(data|did)"', bare)):
             text = ""
             yield None
+        if not text and not bare.startswith("{"):
+            yield None
+            continue
         text += line if text else bare
         if text.endswith("}") and text.count("{") <= text.count("}"):
             try:
