@@ -37,7 +37,14 @@ DateOrderOption = Annotated[
     str | None, _option("--date-order", "dmy|mdy", "Whether 01/02 has the day or the month first.")
 ]
 TalkerOption = Annotated[
-    str | None, _option("--talker", "ID", "The NMEA talker to read, where several send wind.")
+    str | None,
+    typer.Option(
+        "--device",
+        "--talker",
+        metavar="ID",
+        help="The sensor to read, where several send wind: its talker, node, address or label.",
+        show_default=False,
+    ),
 ]
 
 

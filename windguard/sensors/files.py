@@ -12,6 +12,8 @@ from windguard.sensors.windfile import FileOptions, WindFile
 
 __all__ = ["FileOptions", "read_file"]
 
+_GENERAL = {"json", "number", "table"}
+_BINARY_HEAD = 4096
 _IMPOSSIBLE = Rejected(Flaw.IMPOSSIBLE, "negative, not a number, or above 75 m/s")
 
 
@@ -44,15 +46,32 @@ def _checked(file: WindFile, format_module: ModuleType) -> Iterator[Reading | Re
 def _format(file: WindFile) -> ModuleType:
     if file.options.format:
         try:
-            return plugins.load("format", file.options.format.casefold())
+            module = plugins.load("format", file.options.format.casefold())
         except ValueError as error:
             raise UserError(f"--format: {error}") from None
-    names = plugins.names("format")
-    scores = {name: plugins.load("format", name).score(file.head) for name in names}
-    best = max(names, key=scores.__getitem__)
-    if not scores[best]:
+        if not hasattr(module, "read"):
+            raise UserError(f"--format: {file.options.format} is for live sensors; leave it out")
+        return module
+    modules = {name: plugins.load("format", name) for name in plugins.names("format")}
+    formats = {name: module for name, module in modules.items() if hasattr(module, "score")}
+    best = _best(formats, file.head) or _best(formats, _undecoded_head(file))
+    if not best:
         raise file.error(
-            f"the format is not recognised; add --format with one of {', '.join(names)}. "
+            f"the format is not recognised; add --format with one of {', '.join(formats)}. "
             "A table needs a header such as time,speed_ms,gust_ms,direction_deg"
         )
-    return plugins.load("format", best)
+    return formats[best]
+
+
+def _best(formats: dict[str, ModuleType], lines: list[str]) -> str | None:
+    scores = {name: score for name, module in formats.items() if (score := module.score(lines))}
+    if scores.keys() - _GENERAL:
+        # A maker's JSON is JSON too, but only its own format knows its units and its devices.
+        scores.pop("json", None)
+    return max(scores, key=lambda name: (scores[name], name not in _GENERAL), default=None)
+
+
+def _undecoded_head(file: WindFile) -> list[str]:
+    """A character for each byte: binary packets full of zeros can pass for UTF-16."""
+    with file.path.open("rb") as stream:
+        return [line.decode("latin-1") for line in stream.read(_BINARY_HEAD).splitlines() if line]
