@@ -35,6 +35,7 @@ def test_capture_with_faults(shared):
     ("line", "keys", "wind"),
     [
         (WITH_CRC, {}, (12.4, 17.8, 255, False)),
+        (b'"' + WITH_CRC + b'",', {}, (12.4, 17.8, 255, False)),
         (WITH_CRC, {"north": -260, "averaging_seconds": 60}, (12.4, 17.8, 355, True)),
         (b"0R1,Sx=10.0S,Sm=36.0K,Dm=010#", {}, (10, 4.4704, None, False)),
         (b"0R0,Sm=10.0N,Sx=30.0#,Vh=0.0#", {}, (5.14444, None, None, False)),

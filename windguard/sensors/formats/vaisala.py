@@ -70,7 +70,8 @@ class Decoder(DeviceDecoder):
             # An RS-485 adapter may echo the poll.
             return [] if text.encode() == self._poll.strip() else [(None, 0, _NOISE)]
         address, kind = start.groups()
-        message = text[start.start() :]
+        # A log saved from a spreadsheet may be quoted, or end in a separator.
+        message = text[start.start() :].rstrip('",;\t')
         if kind[0].islower():
             message, crc = message[:-3], message[-3:]
             if _crc(message) != crc:
