@@ -117,8 +117,10 @@ def test_captures_as_hex_raw_and_cut(shared, tmp_path, name, expected):
     path = shared / "captures" / "davis" / f"{name}.hex"
     data = bytes.fromhex(path.read_text())
     (tmp_path / "raw").write_bytes(data)
-    assert in_mph(read_file(path, FileOptions())) == expected
-    assert in_mph(read_file(tmp_path / "raw", FileOptions())) == expected
+    # In a file, the first high shares the row of its packet.
+    rows = [*expected[:3], (0, 2, 0), *expected[5:]] if name == "loop-loop2" else expected
+    assert in_mph(read_file(path, FileOptions())) == rows
+    assert in_mph(read_file(tmp_path / "raw", FileOptions())) == rows
     for seed in range(50):
         cuts = [0, *sorted(random.Random(seed).sample(range(len(data)), 20)), len(data)]
         decoder = davis.Decoder(davis.Settings())
@@ -148,11 +150,12 @@ def test_a_packet_is_found_after_any_bytes(pieces):
 )
 def test_weatherlink_captures(shared, name, last, high, named):
     path = shared / "captures" / "weatherlink-live" / f"{name}.json"
-    *peaks, sample = found = list(read_file(path, FileOptions(format=named)))
+    (row,) = read_file(path, FileOptions(format=named))
+    assert (row.speed, row.gust) == approx((last, high), abs=0.001)
+    *peaks, sample = weatherlink.Decoder(weatherlink.Settings()).message(path.read_bytes(), 0)
     assert (sample.speed, sample.gust) == (approx(last, abs=0.001), None)
     assert [peak.gust for peak in peaks] == approx([high] if high else [], abs=0.001)
     assert all(60 <= peak.age < 600 for peak in peaks)
-    assert weatherlink.Decoder(weatherlink.Settings()).message(path.read_bytes(), 0) == found
 
 
 def conditions(*speeds, polled=True, **fields):

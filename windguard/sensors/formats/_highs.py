@@ -1,9 +1,10 @@
 """A device's high of the last minutes stays up. This tells when it is news, and how old."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from windguard.monitor.readings import Reading
+from windguard.sensors.decoding import Decoded
 
 _WATCHED_SECONDS = 15.0
 """A high that rose since a look this recent counts as the gust of now."""
@@ -39,3 +40,16 @@ def with_peaks(sample: Reading, news: Iterable[Reading | None]) -> list[Reading]
     if peaks and (peaks[-1].gust or 0.0) > top:
         return [peaks[-1]._replace(time=sample.time), sample]
     return [sample]
+
+
+def one_for_each_message(found: Iterable[Decoded]) -> Iterator[Decoded]:
+    """A file has no "now" to be late for, so an older peak joins the sample that it came with."""
+    peak = None
+    for item in found:
+        if isinstance(item, Reading) and item.age and item.speed is None:
+            peak = item.gust
+        elif peak and isinstance(item, Reading):
+            yield item._replace(gust=peak)
+            peak = None
+        else:
+            yield item

@@ -13,7 +13,7 @@ from windguard.monitor.readings import Flaw, Reading, Rejected
 from windguard.schema import Table
 from windguard.sensors.decoding import BaseDecoder, Decoded
 from windguard.sensors.formats import weatherlink
-from windguard.sensors.formats._highs import HeldHigh, with_peaks
+from windguard.sensors.formats._highs import HeldHigh, one_for_each_message, with_peaks
 from windguard.sensors.windfile import WindFile
 from windguard.units import Unit
 
@@ -158,7 +158,8 @@ def score(lines: list[str]) -> int:
 def read(file: WindFile) -> Iterator[Decoded]:
     if weatherlink.score(file.head):
         return weatherlink.read(file)
-    return _read_hex(file) if any(map(_HEX_PACKET.search, file.head)) else _read_raw(file)
+    in_hex = any(map(_HEX_PACKET.search, file.head))
+    return one_for_each_message(_read_hex(file) if in_hex else _read_raw(file))
 
 
 def _read_raw(file: WindFile) -> Iterator[Decoded]:

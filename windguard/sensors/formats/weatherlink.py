@@ -13,7 +13,7 @@ from windguard.language import Phrase, phrase
 from windguard.monitor.readings import Flaw, Reading, Rejected
 from windguard.schema import Table
 from windguard.sensors.decoding import LONGEST_MESSAGE, NO_SPEED, Decoded, LineDecoder
-from windguard.sensors.formats._highs import HeldHigh, with_peaks
+from windguard.sensors.formats._highs import HeldHigh, one_for_each_message, with_peaks
 from windguard.sensors.times import split_prefix, unix_time
 from windguard.sensors.windfile import WindFile
 from windguard.units import Unit
@@ -159,7 +159,7 @@ def read(file: WindFile) -> Iterator[Decoded]:
         raise file.error("--device: give the transmitter's number, from 1 to 8")
     decoder = Decoder(Settings(device=int(wanted) if wanted else None))
     for document in _documents(file):
-        yield from decoder.document(document, None)
+        yield from one_for_each_message(decoder.document(document, None))
     if others := sorted(decoder.with_wind - {decoder.chosen}):
         if decoder.chosen not in decoder.with_wind:
             raise file.error(f"transmitter {wanted} sends no wind; use --device {others[0]}")
