@@ -21,7 +21,8 @@ def view_of(structure: Structure, sensors: Mapping[str, SensorView]) -> Structur
         name=structure.spec.name,
         state=structure.state.id,
         states=tuple(_state_views(structure, gauge)),
-        level=structure.level,
+        level=structure.shown,
+        drill=structure.drill,
         blind=structure.blind,
         rated=structure.rated,
         alarm=structure.alarm,
@@ -61,6 +62,9 @@ def _state_views(structure: Structure, gauge: Gauge) -> Iterator[StateView]:
 
 def _advice(structure: Structure, gauge: Gauge) -> Iterator[Phrase]:
     level = structure.level
+    if structure.drill:
+        yield from (phrase("advice.drill"), phrase("advice.evacuate"))
+        return
     if level is Level.EVACUATE:
         yield from _evacuation_advice(structure)
     else:

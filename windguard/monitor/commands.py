@@ -92,5 +92,10 @@ class ConfirmCalm:
     sensor: str
 
 
+@dataclass(frozen=True)
+class SetDrill:
+    running: bool
+
+
 StructureCommand = SetState | Acknowledge | AllClear | LowerLimit | RestoreLimit | SetSnow
-Command = StructureCommand | Strike | SetInService | HandReading | ConfirmCalm
+Command = StructureCommand | Strike | SetInService | HandReading | ConfirmCalm | SetDrill

@@ -26,6 +26,7 @@ def snapshot(structure: Structure, now: float) -> dict[str, Any]:
         "lowered": structure.lowered.stored(),
         "snow_cm": structure.snow_cm,
         "causes": list(structure.causes),
+        "drill": structure.drill,
         "held": structure.held.value,
         "grounds": {grounds.level.value: grounds.snapshot(now) for grounds in structure.grounds},
         "alarm": structure.alarm,
@@ -41,6 +42,7 @@ def restore(structure: Structure, saved: Saved, saved_at: float) -> None:
         structure.state = structure.spec.state(saved["state"]) or structure.state
     structure.lowered = Bounds.restored(saved["lowered"])
     structure.blindness_told = saved["blindness_told"]
+    structure.drill = saved["drill"]
     structure.set_gates()
     hold(structure, saved, saved_at)
 

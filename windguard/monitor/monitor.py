@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from windguard.language import phrase
-from windguard.monitor import memory
+from windguard.monitor import drill, memory
 from windguard.monitor.advice import view_of
 from windguard.monitor.commands import Command
 from windguard.monitor.comparison import Comparison
@@ -94,6 +94,7 @@ class Monitor:
                 structure.weigh_present_wind()
             structure.review(now, self._events)
         if sight_changed or len(self._events) > count:
+            self._events += drill.yield_to(self._events[count:], self._structures.values())
             self._set_triggers()
 
     def command(self, command: Command, actor: str | None, now: float) -> None:
@@ -101,10 +102,11 @@ class Monitor:
         self.tick(now)
         deed = self._desk.carry_out(command, now)
         place = len(self._events)
+        self._events += deed.effects
         self.tick(now)
         event = Event(deed.type, sensor=deed.sensor, actor=actor, details=deed.details)
         if deed.structure:
-            event = replace(event, structure=deed.structure.id, level=deed.structure.level)
+            event = replace(event, structure=deed.structure.id, level=deed.structure.shown)
         self._events.insert(place, event)
         self._set_triggers()
 

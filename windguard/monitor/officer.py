@@ -1,12 +1,13 @@
 """Carries out officers' commands, or refuses them by the safety rules."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from windguard.language import Wind, phrase
-from windguard.monitor import commands, rework
+from windguard.monitor import commands, drill, rework
 from windguard.monitor.commands import InvalidError, NotFoundError, RefusedError
+from windguard.monitor.events import Event
 from windguard.monitor.gauge import Gauge
 from windguard.monitor.grounds import Bounds
 from windguard.monitor.levels import Level
@@ -25,9 +26,12 @@ class Deed(NamedTuple):
     details: dict[str, Any]
     structure: Structure | None = None
     sensor: str | None = None
+    effects: Sequence[Event] = ()
 
 
 def all_clear_wait(structure: Structure) -> AllClearView | None:
+    if structure.drill:
+        return AllClearView(0.0, 0.0, needs_reason=False, quiet=True)
     if structure.held is not Level.EVACUATE:
         return None
     quiet = structure.quiet_for(structure.prepare, structure.evacuate)
@@ -54,6 +58,8 @@ class Desk:
                 return _confirm_calm(self._gauge(command.sensor))
             case commands.HandReading():
                 return _hand_reading(self._gauge(HAND_HELD.id), command.gust, now)
+            case commands.SetDrill():
+                return self._set_drill(command.running)
             case _:
                 return self._on_structure(command, now)
 
@@ -74,6 +80,15 @@ class Desk:
                 return _restore_limit(structure, command.reason)
             case commands.SetSnow():
                 return _set_snow(structure, command.depth_cm)
+
+    def _set_drill(self, running: bool) -> Deed:
+        structures = self._structures.values()
+        if running:
+            return Deed("drill_started", {"drill": True}, effects=drill.start(structures))
+        ended = [drill.end(structure) for structure in structures if structure.drill]
+        if not ended:
+            raise RefusedError(phrase("refusal.no_drill"))
+        return Deed("drill_ended", {"drill": True, "overridden": False}, effects=ended)
 
     def _gauge(self, sensor: str) -> Gauge:
         if sensor not in self._gauges:
@@ -145,10 +160,14 @@ def _acknowledge(structure: Structure, alarm: int | None) -> Deed:
     if alarm not in (None, structure.alarm):
         raise RefusedError(phrase("refusal.overtaken"))
     structure.acknowledged = True
-    return Deed("acknowledged", {"alarm": structure.alarm}, structure)
+    marks = {"drill": True} if structure.drill else {}
+    return Deed("acknowledged", {"alarm": structure.alarm, **marks}, structure)
 
 
 def _all_clear(structure: Structure, reason: str, now: float) -> Deed:
+    if structure.drill:
+        details = {"reason": reason, "alarm": structure.alarm, "drill": True}
+        return Deed("all_clear", details, structure, effects=[drill.end(structure)])
     waiting = all_clear_wait(structure)
     if waiting is None:
         raise RefusedError(phrase("refusal.no_evacuation"))

@@ -47,6 +47,7 @@ class Structure:
         self.eyes = [gauge for gauge in self.gauges if not (mounted and gauge.spec.station)]
         """The sensors whose silence makes it blind."""
         self.lowered = Bounds()
+        self.drill = False
         self.snow_cm: float | None = None
         self.causes: list[str] = []
         """What has started this evacuation besides the wind."""
@@ -84,6 +85,14 @@ class Structure:
     def is_rated(self, state: StateSpec) -> bool:
         gauges = [gauge for gauge in self.gauges if gauge.ok] or self.gauges
         return all(state.rated[sector] for gauge in gauges for sector in gauge.sectors)
+
+    @property
+    def shown(self) -> Level:
+        return Level.EVACUATE if self.drill else self.level
+
+    def raise_alarm(self) -> int:
+        self.alarm, self.acknowledged = self._next_alarm(), False
+        return self.alarm
 
     @property
     def snowed_under(self) -> bool:
@@ -135,7 +144,7 @@ class Structure:
             self.sighted_since = seen_until
         if self.held is not Level.NORMAL and self.held is not Level.EVACUATE:
             self.let_fall()
-        if self.blind or was_blind or self.level is not self._shown_level():
+        if self.blind or was_blind or self.level is not self._real_level():
             self._announce(now, events)
         self._cause = None
 
@@ -174,7 +183,7 @@ class Structure:
                 grounds.clear()
                 self.held, self.suspect_since = below, None
 
-    def _shown_level(self) -> Level:
+    def _real_level(self) -> Level:
         if self.held is not Level.NORMAL:
             return self.held
         if self.blind:
@@ -182,7 +191,7 @@ class Structure:
         return Level.NORMAL if self.rated else Level.UNRATED
 
     def _announce(self, now: float, events: list[Event]) -> None:
-        previous, level = self.level, self._shown_level()
+        previous, level = self.level, self._real_level()
         self.level = level
         rise = level.rank > previous.rank
         gone_blind = (
@@ -192,22 +201,28 @@ class Structure:
         )
         alarm = None
         if rise or gone_blind or (level is Level.UNRATED and self.alarm is None):
-            alarm = self.alarm = self._next_alarm()
-            self.acknowledged = False
+            alarm = self.raise_alarm()
         elif level is Level.NORMAL:
             self.alarm, self.acknowledged = None, False
 
         if level is not previous:
-            sensor, wind = self._wind_details()
-            details = {"previous": previous.value, "alarm": alarm, "rise": rise, **wind}
-            details["cause"] = self.causes[0] if self.causes else "wind"
-            events.append(Event("level", self.id, level, sensor, details=details))
+            events.append(self.level_event(previous, alarm, rise=rise))
         if gone_blind:
             self.blindness_told = True
             events.append(Event("blind", self.id, level, details={"alarm": alarm}))
         elif self.blindness_told and not self.blind:
             self.blindness_told = False
             events.append(Event("sighted", self.id, level))
+
+    def level_event(
+        self, previous: Level, alarm: int | None, *, rise: bool, drill: bool = False
+    ) -> Event:
+        sensor, wind = self._wind_details()
+        details = {"previous": previous.value, "alarm": alarm, "rise": rise, **wind}
+        details["cause"] = self.causes[0] if self.causes else "wind"
+        if drill:
+            details |= {"cause": "drill", "drill": True}
+        return Event("level", self.id, self.shown if drill else self.level, sensor, details=details)
 
     def _wind_details(self) -> tuple[str, dict[str, Any]]:
         """The wind that caused a rise, else the wind now."""

@@ -63,6 +63,7 @@ class StructureView:
     state: str | None
     states: tuple[StateView, ...]
     level: Level
+    drill: bool
     blind: bool
     rated: bool
     alarm: int | None
