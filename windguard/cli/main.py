@@ -17,6 +17,7 @@ COMMANDS = (
     "anchors",
     "card",
     "probe",
+    "alerts",
     "decode",
     "replay",
     "user",

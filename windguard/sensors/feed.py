@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 
 from windguard.language import Phrase, phrase
 from windguard.monitor.readings import Flaw, Link, Reading, Rejected, Report
+from windguard.secret import SecretError
 from windguard.sensors import plugins
 from windguard.sensors.choice import Choice
 from windguard.sensors.config import SensorConfig
@@ -58,7 +59,7 @@ class Feed:
         while not self._stopping.is_set():
             try:
                 self._transport.run(self._receiver)
-            except LinkDownError as down:
+            except (LinkDownError, SecretError) as down:
                 self._receiver.link(Link(down.problem))
             except Exception as error:
                 # Only the type: a library's message might quote a password.

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from windguard.language import Phrase, phrase
+from windguard.secret import SecretError
 from windguard.sensors.decoding import LONGEST_MESSAGE
 from windguard.sensors.link import BaseTransport, LinkDownError
 from windguard.sensors.probe import guesses
@@ -63,7 +64,7 @@ class Listener:
         """Returns why the link failed, if it did."""
         try:
             transport.run(self)
-        except LinkDownError as down:
+        except (LinkDownError, SecretError) as down:
             return down.problem
         return None
 

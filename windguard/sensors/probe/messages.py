@@ -1,11 +1,9 @@
 """A UDP port or a broker's topics, where several senders and stations may be heard."""
 
 from dataclasses import replace
-from typing import Any
 from urllib.parse import quote
 
 from windguard.language import Phrase, phrase
-from windguard.sensors.link import BaseTransport, Sink
 from windguard.sensors.probe import guesses
 from windguard.sensors.probe.findings import Finding, Question, Result
 from windguard.sensors.probe.listener import MOST_STREAMS, Listener, Search
@@ -33,8 +31,7 @@ def probe_messages(target: Target, search: Search) -> Result:
 
     tried = guesses.passive(address.scheme)
     heard = Listener(search, tried, source_of, done, any_topic=wildcard)
-    transport = target.transport()
-    problem = heard.run(_naming_topics(transport) if broker else transport)
+    problem = heard.run(target.transport())
     findings = sorted(heard.findings(), key=lambda finding: (finding.retained, finding.source))
     problems: list[Phrase] = []
     if problem:
@@ -60,19 +57,3 @@ def _with_login(finding: Finding, target: Target) -> Finding:
         if key != "password"
     }
     return replace(finding, keys={**finding.keys, **login}, questions=questions)
-
-
-def _naming_topics(transport: Any) -> BaseTransport:
-    """The service reads one topic, so its transport does not say which a message came on."""
-    make_client = transport._client
-
-    def client(sink: Sink) -> Any:
-        made = make_client(sink)
-        made.on_message = lambda _client, _data, message: sink.message(
-            bytes(message.payload), sender=message.topic, retained=message.retain
-        )
-        return made
-
-    transport._client = client
-    named: BaseTransport = transport
-    return named

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Self
 from pydantic import SecretStr, model_validator
 
 from windguard.schema import Table
+from windguard.secret import read_secret
 from windguard.sensors.address import Address
 from windguard.sensors.link import (
     CONNECT_SECONDS,
@@ -16,7 +17,6 @@ from windguard.sensors.link import (
     Sink,
     unreachable,
 )
-from windguard.sensors.secret import read_secret
 
 if TYPE_CHECKING:
     from paho.mqtt.client import Client
@@ -106,6 +106,6 @@ class Transport(BaseTransport):
         client.on_connect = subscribe
         client.on_subscribe = lambda _client, _data, _id, codes, _more: subscribed(codes)
         client.on_message = lambda _client, _data, message: sink.message(
-            bytes(message.payload), retained=message.retain
+            bytes(message.payload), sender=message.topic, retained=message.retain
         )
         return client
