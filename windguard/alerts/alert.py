@@ -1,10 +1,13 @@
-"""One message about one or more structures."""
+"""One message about one or more structures, or about WindGuard itself."""
 
-from dataclasses import dataclass
+from collections.abc import Container
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any, NamedTuple
 
 from windguard.monitor.levels import Level
+
+URGENT_LEVELS = (Level.NO_DATA, Level.PREPARE, Level.EVACUATE)
 
 
 class Kind(StrEnum):
@@ -13,14 +16,19 @@ class Kind(StrEnum):
     ALL_CLEAR = "all_clear"
     SIGHTED = "sighted"
     FALL = "fall"
+    ACKNOWLEDGED = "acknowledged"
+    FAULT = "fault"
+    FAULT_ENDED = "fault_ended"
+    TEST = "test"
 
 
 class Part(NamedTuple):
-    """What an alert says about one structure."""
+    """What an alert says about one structure. With no structure, it is about a fault or a test."""
 
     structure: str
     wind: str
-    advice: str
+    advice: str = ""
+    alarm: int | None = None
 
 
 @dataclass(frozen=True)
@@ -29,23 +37,58 @@ class Alert:
     time: str
     site: str
     kind: Kind
-    level: Level
+    level: Level | None
+    """None for a fault or a test."""
     headline: str
     parts: tuple[Part, ...]
     footer: str
+    drill: bool = False
+    repeat: int = 0
+    """0 the first time that an alarm is told."""
+    ticket: str | None = None
+    """Acknowledges the alarms of this alert. A secret: it goes to the recipient and nowhere else."""
+    ack_url: str | None = None
+    page_url: str | None = None
+    fault: str | None = None
 
     @property
     def structures(self) -> list[str]:
-        return [part.structure for part in self.parts]
+        return [part.structure for part in self.parts if part.structure]
 
     @property
-    def text(self) -> str:
-        """The action comes first. Structures with the same advice share one copy of it."""
+    def alarms(self) -> dict[str, int]:
+        return {part.structure: part.alarm for part in self.parts if part.alarm is not None}
+
+    @property
+    def alarming(self) -> bool:
+        return self.kind in (Kind.RISE, Kind.BLIND)
+
+    @property
+    def urgent(self) -> bool:
+        """An alarm that is repeated until someone acknowledges it."""
+        return self.kind is Kind.BLIND or (self.kind is Kind.RISE and self.level in URGENT_LEVELS)
+
+    @property
+    def evacuation(self) -> bool:
+        return self.kind is Kind.RISE and self.level is Level.EVACUATE and not self.drill
+
+    @property
+    def body(self) -> str:
+        """Structures with the same advice share one copy of it."""
         winds: dict[str, list[str]] = {}
         for part in self.parts:
             winds.setdefault(part.advice, []).append(part.wind)
-        body = [line for advice, lines in winds.items() for line in (*lines, advice) if line]
-        return "\n".join([self.headline, *body, self.footer])
+        said = [line for advice, lines in winds.items() for line in (*lines, advice) if line]
+        return "\n".join([*said, self.footer])
+
+    @property
+    def text(self) -> str:
+        return f"{self.headline}\n{self.body}"
+
+    def about(self, structures: Container[str]) -> "Alert | None":
+        """The same alert with these structures only; None if it has none of them."""
+        parts = tuple(part for part in self.parts if part.structure in structures)
+        return replace(self, parts=parts) if parts else None
 
     def to_json(self) -> dict[str, Any]:
         return vars(self) | {"parts": [list(part) for part in self.parts]}
@@ -54,7 +97,7 @@ class Alert:
     def from_json(cls, saved: dict[str, Any]) -> "Alert":
         typed: dict[str, Any] = {
             "kind": Kind(saved["kind"]),
-            "level": Level(saved["level"]),
+            "level": saved["level"] and Level(saved["level"]),
             "parts": tuple(Part(*part) for part in saved["parts"]),
         }
         return cls(**saved | typed)

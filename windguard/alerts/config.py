@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from importlib import import_module
+from pathlib import Path
 from pkgutil import iter_modules
 from typing import Any, TypeAlias
 
@@ -12,15 +13,17 @@ from windguard.schema import suggest, validate
 AlertConfig: TypeAlias = channels.ChannelSettings
 
 
-def parse_alert(table: dict[str, Any], source: str) -> AlertConfig:
-    known = sorted(module.name for module in iter_modules(channels.__path__))
+def parse_alert(table: dict[str, Any], source: str, folder: Path = Path()) -> AlertConfig:
+    known = sorted(each.name for each in iter_modules(channels.__path__) if each.name[0] != "_")
     if not isinstance(table, dict) or "type" not in table:
         raise UserError(f"{source}: type is missing; use one of: {', '.join(known)}")
     name = str(table["type"]).strip().casefold()
     if name not in known:
         raise UserError(f"{source}: type: unknown type {table['type']!r}; {suggest(name, known)}")
     settings: type[AlertConfig] = import_module(f"{channels.__name__}.{name}").Settings
-    return validate(settings, {"id": name, **table, "type": name}, source)
+    config = validate(settings, {"id": name, **table, "type": name}, source)
+    files = {key: folder / value for key, value in config if isinstance(value, Path)}
+    return config.model_copy(update=files)
 
 
 def by_id(configs: Iterable[AlertConfig]) -> dict[str, AlertConfig]:
