@@ -1,6 +1,5 @@
 """JSON objects, one to a line or message, with fields named in the site file or the usual way."""
 
-import json
 import math
 import re
 from collections.abc import Callable, Iterator
@@ -9,7 +8,6 @@ from typing import Any
 
 from windguard.monitor.readings import Flaw, Reading, Rejected
 from windguard.sensors.decoding import (
-    LONGEST_MESSAGE,
     NO_SPEED,
     NOT_A_NUMBER,
     UNKNOWN_UNIT,
@@ -21,15 +19,14 @@ from windguard.sensors.decoding import (
 )
 from windguard.sensors.formats import number
 from windguard.sensors.names import meaning
+from windguard.sensors.objects import NOT_JSON, file_objects, load
 from windguard.sensors.times import Times, UnsettledError, split_prefix, unix_time
 from windguard.sensors.windfile import WindFile
 from windguard.units import Unit, parse_unit
 
-_NOT_JSON = Rejected(Flaw.GARBLED, "not a JSON object")
 _NO_FIELD = Rejected(Flaw.INVALID, "no speed field; check speed_field")
 _BAD_TIME = Rejected(Flaw.GARBLED, "the time or age cannot be read")
 _FIELD = re.compile(r'\s*(?:\[\s*)?\{\s*"|\s*"[^"]*"\s*:')
-_BETWEEN_OBJECTS = re.compile(r"[\s,\[\]]*")
 
 # For each role, the value as text and the unit that the field's name states.
 _Fields = dict[str, tuple[str, Unit | None]]
@@ -55,15 +52,15 @@ class Decoder(LineDecoder):
         }
 
     def message(self, data: bytes, now: float) -> list[Decoded]:
-        objects = _load(data)
+        objects = load(data)
         return super().message(data, now) if objects is None else list(map(self._decode, objects))
 
     def line(self, text: str, now: float) -> list[Decoded]:
-        return [self._decode(item) for item in _load(text) or [None]]
+        return [self._decode(item) for item in load(text) or [None]]
 
     def _decode(self, item: Any) -> Decoded:
         if not isinstance(item, dict):
-            return _NOT_JSON
+            return NOT_JSON
         fields = _usual_fields(item)
         # An unnamed "time" may be anything, such as the time since the device started.
         fields.pop("time", None)
@@ -82,14 +79,6 @@ class Decoder(LineDecoder):
         if not math.isfinite(age):
             return _BAD_TIME
         return wind._replace(age=max(age, 0.0), averaged=self._settings.averaged)
-
-
-def _load(text: str | bytes) -> list[Any] | None:
-    try:
-        value = json.loads(text)
-    except (ValueError, RecursionError):
-        return None
-    return value if isinstance(value, list) else [value]
 
 
 def _follow(value: Any, path: str) -> Any:
@@ -154,40 +143,9 @@ def score(lines: list[str]) -> int:
 
 
 def read(file: WindFile) -> Iterator[Decoded]:
-    start = file.head[0]
-    spread = start == "{" or start[:2] in ("[", "[{", "[ ")
-    for item, logged in _document(file) if spread else _lines(file):
-        if not isinstance(item, dict):
-            yield item if isinstance(item, Rejected) else _NOT_JSON
+    for item, logged in file_objects(file):
+        if isinstance(item, Rejected):
+            yield item
             continue
         wind = _wind(_usual_fields(item), file.needed_unit, file.times)
         yield wind._replace(time=wind.time or logged) if isinstance(wind, Reading) else wind
-
-
-def _lines(file: WindFile) -> Iterator[tuple[Any, datetime | None]]:
-    for line in file.stamped_lines(longest=LONGEST_MESSAGE):
-        if isinstance(line, Rejected):
-            yield line, None
-        else:
-            yield from ((item, line[0]) for item in _load(line[1]) or [None])
-
-
-def _document(file: WindFile) -> Iterator[tuple[Any, None]]:
-    """The objects of an array, or objects spread over several lines, without loading them all."""
-    decoder, rest = json.JSONDecoder(), ""
-    with file.open() as stream:
-        while len(rest) <= LONGEST_MESSAGE and (more := stream.read(LONGEST_MESSAGE)):
-            file.report_progress(stream)
-            rest, at = rest + more, 0
-            while gap := _BETWEEN_OBJECTS.match(rest, at):
-                try:
-                    item, at = decoder.raw_decode(rest, gap.end())
-                except (ValueError, RecursionError):
-                    rest = rest[gap.end() :]
-                    break
-                yield item, None
-    if rest:
-        raise UnsettledError(
-            f"the JSON is broken, or an object is over 64 KiB, at {rest[:40]!r}; "
-            "mend it, or save one object to a line"
-        )
