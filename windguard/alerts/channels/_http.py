@@ -42,6 +42,10 @@ def _check_address(secret: SecretStr) -> SecretStr:
 WebAddress = Annotated[SecretStr, AfterValidator(_check_address)]
 
 
+class NoAnswerError(DeliveryError):
+    """The request went out, so it may have had its effect."""
+
+
 @dataclass(frozen=True)
 class Answer:
     status: int
@@ -53,6 +57,9 @@ class Answer:
         return 200 <= self.status < 300
 
     def refusal(self) -> DeliveryError:
+        """Why this answer is not the one that was hoped for."""
+        if self.ok:
+            return NoAnswerError(phrase("push.stranger"))
         if 300 <= self.status < 400:
             # It may pass: a guest network's login page redirects everything.
             return DeliveryError(phrase("push.redirect", status=self.status))
@@ -70,6 +77,11 @@ def seconds_to_wait(asked: object) -> float | None:
         if (seconds := float(str(asked))) > 0:
             return min(seconds, MAX_WAIT_SECONDS)
     return None
+
+
+def encode(payload: dict[str, Any]) -> bytes:
+    """JSON in UTF-8: escapes would triple the size of a text that is not in Latin letters."""
+    return json.dumps(payload, ensure_ascii=False).encode(errors="replace")
 
 
 class Http:
@@ -110,10 +122,19 @@ class Http:
                 wait = seconds_to_wait(response.headers.get("Retry-After"))
                 body = _json_object(response.iter_raw()) if read else {}
                 return Answer(response.status_code, wait, body)
-        except httpx.TimeoutException:
-            raise DeliveryError(phrase("push.timeout")) from None
-        except (httpx.HTTPError, httpx.InvalidURL) as error:
+        except (httpx.ConnectError, httpx.ConnectTimeout, httpx.InvalidURL) as error:
             raise DeliveryError(_why_unreachable(error)) from None
+        except httpx.TimeoutException:
+            raise NoAnswerError(phrase("push.timeout")) from None
+        except httpx.HTTPError as error:
+            raise NoAnswerError(_why_unreachable(error)) from None
+
+    def post(
+        self, path: str, body: bytes, headers: dict[str, str] | None = None, **options: Any
+    ) -> Answer:
+        """`body` comes from `encode`."""
+        headers = {"Content-Type": "application/json", **(headers or {})}
+        return self.request("POST", path, content=body, headers=headers, **options)
 
     def close(self) -> None:
         self._client.close()

@@ -1,91 +1,67 @@
-"""A POST of JSON to any URL."""
+"""A POST of JSON to any URL, signed if a secret is set."""
 
-import logging
-import ssl
-from urllib.parse import urlsplit
+import hmac
+from pathlib import Path
+from typing import Self
 
-from pydantic import SecretStr, field_validator
+from pydantic import SecretStr, model_validator
 
 from windguard.alerts.alert import Alert
-from windguard.alerts.channels import ChannelSettings, DeliveryError
-from windguard.language import Phrase, phrase
-
-TIMEOUT_SECONDS = 5.0
+from windguard.alerts.channels import Channel, ChannelSettings, DeliveryError, Host
+from windguard.alerts.channels._http import Http, WebAddress, encode, is_web_address
+from windguard.alerts.channels._keys import check_key, read_key
+from windguard.alerts.channels._text import plain
+from windguard.language import phrase
 
 
 class Settings(ChannelSettings):
-    url: SecretStr
+    url: WebAddress | None = None
+    url_env: str | None = None
+    url_file: Path | None = None
+    secret: SecretStr | None = None
+    secret_env: str | None = None
+    secret_file: Path | None = None
 
-    @field_validator("url")
-    @classmethod
-    def _check_url(cls, secret: SecretStr) -> SecretStr:
-        url = secret.get_secret_value().strip()
-        if not _is_web_address(url):
-            raise ValueError('not a web address; write it as in "http://192.168.1.20:9000/hook"')
-        return SecretStr(url)
+    @model_validator(mode="after")
+    def _check_keys(self) -> Self:
+        check_key(self, "url", required=True)
+        check_key(self, "secret")
+        return self
 
-    def connect(self) -> "Webhook":
-        return Webhook(self.url.get_secret_value())
-
-
-def _is_web_address(url: str) -> bool:
-    try:
-        parts = urlsplit(url)
-        host = (parts.hostname or "").encode("idna")
-        plain = url.isprintable() and " " not in url
-        return parts.scheme in ("http", "https") and bool(host) and parts.port != 0 and plain
-    except ValueError:
-        return False
+    def connect(self, host: Host) -> "Webhook":
+        url = read_key(self, "url")
+        if not is_web_address(url):
+            raise DeliveryError(phrase("push.malformed", key="url"))
+        return Webhook(url, read_key(self, "secret"))
 
 
-class Webhook:
-    def __init__(self, url: str) -> None:
-        import httpx
-
-        # httpx logs the URL of each request, and a webhook's URL is often its password.
-        logging.getLogger("httpx").setLevel(logging.WARNING)
-        # The system's certificates, so that a site can add its own; plain HTTP need not load them.
-        trust = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
-        if urlsplit(url).scheme == "https":
-            trust.load_default_certs()
-        self._url = url
-        self._client = httpx.Client(
-            timeout=TIMEOUT_SECONDS,
-            verify=trust,
-            trust_env=False,
-            follow_redirects=False,
-            limits=httpx.Limits(max_keepalive_connections=0),
-            headers={"User-Agent": "WindGuard"},
-        )
+class Webhook(Channel):
+    def __init__(self, url: str, secret: str) -> None:
+        self._http = Http(url)
+        self._secret = secret.encode()
 
     def send(self, alert: Alert) -> None:
-        import httpx
-
-        payload = {
-            "id": alert.id,
-            "time": alert.time,
-            "level": alert.level,
-            "structures": alert.structures,
-            "text": alert.text,
-            "kind": alert.kind,
-            "site": alert.site,
-        }
-        try:
-            # Only the status counts; the body is not read, so an endless one holds nothing up.
-            with self._client.stream("POST", self._url, json=payload) as response:
-                status = response.status_code
-        except httpx.TimeoutException:
-            raise DeliveryError(phrase("alert.timeout")) from None
-        except httpx.HTTPError as error:
-            raise DeliveryError(_why_unreachable(error)) from None
-        if not 200 <= status < 300:
-            key = "alert.redirect" if 300 <= status < 400 else "alert.status"
-            raise DeliveryError(phrase(key, status=status))
+        body = encode(
+            {
+                "id": alert.id,
+                "time": alert.time,
+                "level": alert.level,
+                "structures": alert.structures,
+                "text": plain(alert.text),
+                "kind": alert.kind,
+                "site": alert.site,
+                "drill": alert.drill,
+                "repeat": alert.repeat,
+                "acknowledge_url": alert.ack_url,
+            }
+        )
+        headers = {}
+        if self._secret:
+            digest = hmac.digest(self._secret, body, "sha256").hex()
+            headers["X-WindGuard-Signature"] = f"sha256={digest}"
+        answer = self._http.post("", body, headers)
+        if not answer.ok:
+            raise answer.refusal()
 
     def close(self) -> None:
-        self._client.close()
-
-
-def _why_unreachable(error: Exception) -> Phrase:
-    untrusted = "CERTIFICATE_VERIFY_FAILED" in str(error)
-    return phrase("alert.certificate" if untrusted else "alert.unreachable")
+        self._http.close()
