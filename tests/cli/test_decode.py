@@ -23,3 +23,10 @@ def test_the_wrong_format_is_a_mistake(tmp_path):
     result = windguard("decode", tmp_path / "log", "--format", "nmea")
     assert (result.returncode, result.stdout) == (2, "")
     assert "no wind was found" in result.stderr
+
+
+def test_a_known_message_without_wind_is_no_mistake(tmp_path):
+    strike = '{"serial_number":"ST-1","type":"evt_strike","hub_sn":"HB-1","evt":[1700000000,9,40]}'
+    (tmp_path / "log").write_text(strike)
+    result = windguard("decode", tmp_path / "log")
+    assert (result.returncode, result.stdout) == (0, "time,speed_ms,gust_ms,direction_deg\n")

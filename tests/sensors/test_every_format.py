@@ -22,7 +22,7 @@ NEEDED_KEYS = {
     "number": {"unit": "m/s"},
     "json": {"unit": "m/s"},
     "pulse": {"preset": "sparkfun"},
-    "ecowitt": {"key": "0123456789ABCDEF"},
+    "esphome": {"unit": "m/s"},
     "modbus": {"preset": "renke-rs-fsjt"},
 }
 VALID = [

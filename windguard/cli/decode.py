@@ -43,7 +43,8 @@ def command(
                 sys.stdout.write("".join(rows))
                 rows.clear()
         # A sensor that says it has no wind was understood; a file of nothing else was not.
-        if not count and all(item.flaw == "garbled" for item in rejected):
+        understood = any(item.flaw != "garbled" for item in rejected) or not (rejected or format)
+        if not count and not understood:
             raise UserError(
                 f"{file}: no wind was found ({_counts(count, rejected)}); "
                 "check that this is the right file, and --format"
