@@ -14,11 +14,13 @@ class WebhookReceiver:
 
     An answer is an HTTP status, or HANG: no answer until `release()`, and then a 503.
     `attempts` has every body that was posted, `received` those that were answered with 2xx.
+    `raw` has the headers and bytes of each attempt.
     """
 
     def __init__(self):
         self.received = []
         self.attempts = []
+        self.raw = []
         self.script = []
         self.status = 200
         self._released = threading.Event()
@@ -26,8 +28,9 @@ class WebhookReceiver:
 
         class Handler(BaseHTTPRequestHandler):
             def do_POST(self):
-                body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-                status = receiver._answer(body)
+                body = self.rfile.read(int(self.headers["Content-Length"]))
+                receiver.raw.append((self.headers, body))
+                status = receiver._answer(json.loads(body))
                 self.send_response(status)
                 if 300 <= status < 400:
                     self.send_header("Location", receiver.url)
