@@ -22,7 +22,7 @@ OFFICER = {"Authorization": "Bearer good"}
 def service(monkeypatch):
     monkeypatch.setattr(gate, "RECHECK_SECONDS", -1)
     return SimpleNamespace(
-        site=SimpleNamespace(voice=Voice(), public_status=False),
+        site=SimpleNamespace(voice=Voice(), public_status=False, alerts=()),
         accounts=SimpleNamespace(identify={"good": User("Ann", Role.OFFICER)}.get),
         status=lambda: {"level": "normal"},
         command=lambda command, actor: None,

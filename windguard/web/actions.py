@@ -98,6 +98,13 @@ class HandReading(Action):
         return commands.HandReading(self.gust)
 
 
+class SetDrill(Action):
+    running: bool
+
+    def command(self, target: str) -> Command:
+        return commands.SetDrill(self.running)
+
+
 # An id is the user's text and may hold a slash, hence `:path`.
 ACTIONS: dict[str, type[Action]] = {
     "/structures/{id:path}/state": SetState,
@@ -110,6 +117,7 @@ ACTIONS: dict[str, type[Action]] = {
     "/sensors/{id:path}/service": SetInService,
     "/sensors/{id:path}/confirm-calm": ConfirmCalm,
     "/hand-reading": HandReading,
+    "/drill": SetDrill,
 }
 
 

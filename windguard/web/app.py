@@ -3,7 +3,9 @@
 from fastapi import FastAPI
 
 from windguard.service import Service
+from windguard.web.acknowledge_link import link_routes
 from windguard.web.actions import action_routes
+from windguard.web.alerts import alert_routes
 from windguard.web.gate import Gate
 from windguard.web.page import page_routes
 from windguard.web.reading import reading_routes
@@ -18,9 +20,11 @@ def create_app(service: Service) -> FastAPI:
     for router in (
         reading_routes(service, gate),
         action_routes(service, gate),
+        alert_routes(service, gate),
         session_routes(gate),
     ):
         app.include_router(router, prefix="/api/v1")
+    app.include_router(link_routes(service, gate))
     app.include_router(page_routes())
     answer_refusals(app, service)
     return app

@@ -1,7 +1,7 @@
 """The routes that only look: status, the limits, the log, and the page's words."""
 
 import asyncio
-from datetime import UTC
+from datetime import UTC, datetime
 
 from fastapi import APIRouter, Request
 from fastapi.responses import JSONResponse
@@ -23,6 +23,10 @@ class Paging(Table):
     limit: int = Field(100, ge=1, le=1000)
 
 
+def utc_text(time: datetime) -> str:
+    return f"{time.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}"
+
+
 def _page_of_events(service: Service, paging: Paging) -> JSONResponse:
     # One row more than was asked for tells whether another page follows.
     rows = queries.events(service.database, paging.before, paging.limit + 1)
@@ -30,7 +34,7 @@ def _page_of_events(service: Service, paging: Paging) -> JSONResponse:
     events = [
         {
             "id": row.id,
-            "time": f"{row.time.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}",
+            "time": utc_text(row.time),
             "type": row.event.type,
             "structure": row.event.structure,
             "level": row.event.level,

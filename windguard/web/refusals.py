@@ -10,10 +10,11 @@ from windguard.store import StoreError
 
 
 class RequestError(Exception):
-    def __init__(self, status: int, why: Phrase) -> None:
+    def __init__(self, status: int, why: Phrase, headers: dict[str, str] | None = None) -> None:
         super().__init__(why.key)
         self.status = status
         self.why = why
+        self.headers = headers
 
 
 _STATUS_OF: dict[type[Exception], int] = {
@@ -34,7 +35,9 @@ def _explain(error: Exception) -> tuple[int, Phrase]:
 def answer_refusals(app: FastAPI, service: Service) -> None:
     async def answer(_request: Request, error: Exception) -> JSONResponse:
         status, why = _explain(error)
-        headers = {"WWW-Authenticate": "Bearer"} if status == 401 else None
+        headers = error.headers if isinstance(error, RequestError) else None
+        if status == 401:
+            headers = {"WWW-Authenticate": "Bearer"}
         return JSONResponse({"detail": service.site.voice.say(why)}, status, headers)
 
     for kind in (RequestError, CommandError, StalledError, StoreError):

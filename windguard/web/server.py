@@ -17,7 +17,7 @@ HEADERS = {
     "Cache-Control": "no-store",
     "Content-Security-Policy": (
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
-        "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+        "connect-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
     ),
     "Referrer-Policy": "no-referrer",
     "X-Content-Type-Options": "nosniff",
@@ -62,7 +62,7 @@ def serve(service: Service, listener: socket.socket) -> None:
         create_app(service),
         headers=list(HEADERS.items()),
         server_header=False,
-        access_log=False,
+        access_log=False,  # The path of an acknowledge link is a secret.
         log_level="error",
         lifespan="off",
         ws="none",

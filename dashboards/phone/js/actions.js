@@ -8,7 +8,7 @@ import { say } from "./words.js";
 
 async function post(path, body) {
   try {
-    await request("POST", path, { body });
+    return await request("POST", path, { body });
   } catch (error) {
     if (error.status === 401) forgetUser();
     throw error;
@@ -87,6 +87,17 @@ export async function enterHandReading(units) {
     act: ({ gust }) => post("hand-reading", { gust: toMs(decimal(gust), units) }),
   });
 }
+
+/** Asks once, by the words `<kind>_title`, `_warning` and `_confirm`. Resolves to whether it was done. */
+async function confirmed(kind, act) {
+  if (!(await signedIn())) return false;
+  const content = [el("p", {}, say(`${kind}_warning`))];
+  return ask({ title: say(`${kind}_title`), content, confirm: say(`${kind}_confirm`), act });
+}
+
+export const setDrill = (running) => confirmed(running ? "drill" : "drill_end", () => post("drill", { running }));
+
+export const sendTest = (sent) => confirmed("test", () => post("alerts/test", {}).then(sent));
 
 export async function confirmCalm(sensor) {
   if (!(await signedIn())) return;

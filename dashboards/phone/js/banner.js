@@ -1,7 +1,7 @@
 // The first answer: how bad is it, where, and how fresh is this?
 import { el, setText } from "./dom.js";
 import { age, duration } from "./format.js";
-import { createShape, levelWord } from "./levels.js";
+import { createShape, levelWord, siteLook } from "./levels.js";
 import { say } from "./words.js";
 
 function live({ status, silence }) {
@@ -11,20 +11,22 @@ function live({ status, silence }) {
   const place =
     worst.length === 1 ? worst[0].name : say("some_structures", { n: worst.length, all: structures.length });
   const measured = age(ages.includes(null) ? null : Math.max(...ages) + silence);
+  const look = siteLook(status);
   return {
-    level,
-    word: levelWord(level),
+    level: look,
+    word: levelWord(look),
     summary: level === "normal" ? say("all_normal") : place,
     freshness: faults.length ? say("with_faults", { age: measured, n: faults.length }) : measured,
   };
 }
 
 function cutOff({ status, link, silence }) {
+  const last = status && siteLook(status);
   return {
-    level: status?.level === "evacuate" ? "evacuate" : "lost",
+    level: last === "evacuate" ? "evacuate" : "lost",
     word: say(`link_${link}`),
     summary: say(`link_${link}_advice`),
-    freshness: status ? say("last_known", { level: levelWord(status.level), time: duration(silence) }) : "",
+    freshness: status ? say("last_known", { level: levelWord(last), time: duration(silence) }) : "",
   };
 }
 

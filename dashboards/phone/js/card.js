@@ -4,7 +4,7 @@ import { el, setList, setText } from "./dom.js";
 import { createExplanation } from "./explanation.js";
 import { age, speed } from "./format.js";
 import { createGauge } from "./gauge.js";
-import { colourOf, createShape, levelWord } from "./levels.js";
+import { colourOf, createShape, levelWord, lookOf } from "./levels.js";
 import { say } from "./words.js";
 
 function marksOf(structure, stale) {
@@ -36,7 +36,7 @@ export function createCard() {
 
   function update(structure, { status, link, silence }) {
     const stale = link !== "live";
-    const level = colourOf(structure.level, stale);
+    const level = colourOf(lookOf(structure), stale);
     // A lull in an evacuation must not look like leave to go back in.
     const doubtful = stale || structure.blind || !structure.rated || level === "evacuate";
     const { peak, provisional } = structure;

@@ -22,6 +22,13 @@ export function age(seconds) {
   return seconds < 2 ? say("age_now") : say("age", { time: duration(seconds) });
 }
 
+/** On the site's clock, as in the alerts themselves; with the date unless that is today. */
+export function clock(time, { time: now, timezone, language }) {
+  const day = (at) => new Date(at).toLocaleDateString(language, { timeZone: timezone, dateStyle: "medium" });
+  const hour = new Date(time).toLocaleTimeString(language, { timeZone: timezone, hourCycle: "h23" });
+  return day(time) === day(now) ? hour : `${day(time)} ${hour}`;
+}
+
 export function countdown(seconds) {
   const whole = Math.ceil(seconds);
   return `${Math.floor(whole / 60)}:${String(whole % 60).padStart(2, "0")}`;

@@ -3,7 +3,7 @@ import { say } from "./words.js";
 
 const ORDER = ["normal", "unrated", "no_data", "watch", "prepare", "evacuate"];
 
-// An outline and the sign inside it. `lost` is the page's own: it has no word from the server.
+// An outline and the sign inside it. `lost` and `drill` are the page's own.
 const BOX = "M5 2h14a3 3 0 0 1 3 3v14a3 3 0 0 1-3 3H5a3 3 0 0 1-3-3V5a3 3 0 0 1 3-3z";
 const SHAPES = {
   normal: ["M12 1a11 11 0 1 0 0 22 11 11 0 0 0 0-22z", "M7 12.5l3.5 3.5 6.5-7.5"],
@@ -12,10 +12,20 @@ const SHAPES = {
   watch: ["M12 0l12 12-12 12L0 12z", "M12 7v6M12 17v.1"],
   prepare: ["M12 1l12 21H0z", "M12 9v5.5M12 18.5v.1"],
   evacuate: ["M7.4 1h9.2L23 7.4v9.2L16.6 23H7.4L1 16.6V7.4z", "M8 8l8 8M16 8l-8 8"],
+  drill: [BOX, "M8 18.5V6h9l-2.5 3.5L17 13H8"],
   lost: [BOX, "M6 18L18 6M6.5 10.5l4-4M13.5 17.5l4-4"],
 };
 
 export const levelWord = (level) => say(`level_${level}`);
+
+/** A drill has a look of its own, so that real wind taking over cannot be missed. */
+export const lookOf = (structure) => (structure.drill ? "drill" : structure.level);
+
+/** One real evacuation makes it no drill. */
+export function siteLook({ level, structures }) {
+  const worst = structures.filter((structure) => structure.level === level);
+  return worst.length && worst.every(({ drill }) => drill) ? "drill" : level;
+}
 
 export const worstFirst = (structures) =>
   [...structures].sort((a, b) => ORDER.indexOf(b.level) - ORDER.indexOf(a.level));

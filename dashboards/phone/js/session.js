@@ -37,6 +37,8 @@ export function askToSignOut() {
   });
 }
 
+export const hasSignInLink = () => Boolean(tokenIn(location.hash));
+
 /** Signs in from the link, if there is one, or else from the cookie. */
 export async function resumeSession() {
   let token = tokenIn(location.hash);
