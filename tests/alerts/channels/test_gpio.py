@@ -197,7 +197,7 @@ def test_through_the_real_service_and_a_kill(serve, anemometer, tmp_path):
     anemometer.blow(3)
     table = '[[alerts]]\ntype = "gpio"\npin = 17\nheartbeat_pin = 27\nlevels = ["evacuate"]'
     service = serve(
-        site_text(anemometer.source, structure="gust_limit = 20", more=table),
+        site_text(anemometer.source, structure='gust_limit = "20 m/s"', more=table),
         {"GPIOZERO_PIN_FACTORY": "mock", "PYTHONPATH": str(tmp_path)},
     )
     reaches(27, "1")

@@ -186,7 +186,7 @@ def test_an_evacuation_through_the_real_service(serve, anemometer, modem):
     service = serve(
         site_text(
             anemometer.source,
-            structure='name = "Zelt \\"Süd\\" <b>&_*\\n\\u001A"\ngust_limit = 20',
+            structure='name = "Zelt \\"Süd\\" <b>&_*\\n\\u001A"\ngust_limit = "20 m/s"',
             more=f'[[alerts]]\ntype = "sms"\ndevice = "{modem.path}"\nnumbers = ["{ANN}"]',
         )
     )
