@@ -17,6 +17,7 @@ LIFETIME_SECONDS = 30
 
 WIND = ("gust", "mean", "load", "gust_limit", "mean_limit")
 _FACTS = ("level", "state", "blind", "rated", "alarm", "acknowledged", "advice")
+_UNKNOWN = {"gust": None, "mean": None, "load": None, "blind": True, "advice": ()}
 
 _SPEED = {
     "device_class": "wind_speed",
@@ -32,8 +33,10 @@ _SHARED: _Entities = {
     "level": ("sensor", "value_json.level", _LEVEL),
     "drill": ("binary_sensor", _ON_IF("drill"), {}),
 }
-_OF_SITE = _SHARED | {"fault": ("binary_sensor", _ON_IF("faults"), {"device_class": "problem"})}
-_OF_STRUCTURE = _SHARED | {
+_OF_SITE: _Entities = _SHARED | {
+    "fault": ("binary_sensor", _ON_IF("faults"), {"device_class": "problem"})
+}
+_OF_STRUCTURE: _Entities = _SHARED | {
     "gust": ("sensor", "value_json.gust", _SPEED),
     "mean": ("sensor", "value_json.mean", _SPEED),
     "load": (
@@ -65,15 +68,8 @@ def slug(name: str) -> str:
 def unwatched(state: dict[str, Any]) -> dict[str, Any]:
     """What is left of a state once the monitor is gone: an alarm stands, and nothing is calm."""
     level = max(Level(state["level"]), Level.NO_DATA, key=lambda level: level.rank)
-    unknown = {"gust": None, "mean": None, "load": None, "blind": True, "advice": []}
-    return (
-        state
-        | {k: v for k, v in unknown.items() if k in state}
-        | {
-            "level": level,
-            "online": False,
-        }
-    )
+    unknown = {key: value for key, value in _UNKNOWN.items() if key in state}
+    return state | unknown | {"level": level, "online": False}
 
 
 @dataclass(frozen=True)
@@ -99,7 +95,7 @@ class Topics:
         common = {"time": status["time"], "online": True, "simulated": status["simulated"]}
         states = {
             self.structure(each["id"]): common
-            | {"id": each["id"], "name": _one_line(each["name"]), "drill": bool(each.get("drill"))}
+            | {"id": each["id"], "name": _one_line(each["name"]), "drill": each["drill"]}
             | {key: each[key] for key in (*_FACTS, *WIND)}
             for each in status["structures"]
         }
@@ -115,17 +111,24 @@ class Topics:
         self, status: dict[str, Any], prefix: str, voice: Voice
     ) -> Iterator[tuple[str, str]]:
         node = f"windguard-{fingerprint(self.base)}"
-        devices = [("", status["name"] or "WindGuard", self.site, _OF_SITE)] + [
+        devices: list[tuple[str, str, str, _Entities]] = [
+            ("", status["name"] or "WindGuard", self.site, _OF_SITE)
+        ]
+        devices += [
             (f"{slug(each['id'])}_", each["name"], self.structure(each["id"]), _OF_STRUCTURE)
             for each in status["structures"]
         ]
         for stem, name, topic, entities in devices:
-            device = {"identifiers": [f"{node}_{stem}"], "name": _one_line(name)}
+            device = {
+                "identifiers": [f"{node}_{stem}"],
+                "name": _one_line(name),
+                "manufacturer": "WindGuard",
+            }
             for key, (component, value, more) in entities.items():
                 config = more | {
                     "name": voice.say(phrase(f"outlet.entity_{key}")),
                     "unique_id": f"{node}_{stem}{key}",
-                    "device": device | {"manufacturer": "WindGuard"},
+                    "device": device,
                     "state_topic": topic,
                     "value_template": f"{{{{ {value} }}}}",
                     "availability_topic": self.availability,
