@@ -41,5 +41,7 @@ def test(site: Annotated[Path, typer.Argument(help="The site file.")]) -> None:
             f"If WindGuard is running, it holds the modem and the pins ({', '.join(held)}). "
             "Leave it running, and use Alerts > Send a test on its page."
         )
+    if any(channels[name].type == "deadman" for name in failed):
+        print("Only the running service sends a dead-man ping. Test that one from its page.")
     if failed:
         raise typer.Exit(1)

@@ -108,7 +108,7 @@ def alert_routes(service: Service, gate: Gate) -> APIRouter:
         user = await gate.admit(request, Role.OFFICER)
         await read_body(request, Table)
         if not channels:
-            raise RequestError(409, phrase("web.no_channels"))
+            raise RequestError(409, phrase("alert.no_channels"))
         wait = math.ceil(max(0.0, tested_at + TEST_EVERY_SECONDS - time.monotonic()))
         if wait:
             why = phrase("web.tested_lately", seconds=wait)

@@ -13,6 +13,9 @@ export function choice(name, value, label, note, checked) {
   return el("label.choice", {}, input, el("span", {}, label, el("small", {}, note)));
 }
 
+/** As a tap on Cancel, which does nothing while an action is under way. */
+export const dismiss = () => document.querySelector("dialog .buttons button")?.click();
+
 /** Runs `act` with the form's values on confirmation. Resolves to whether that succeeded. */
 export function ask({ title, content, confirm, act }) {
   const failure = el("p.failure", { role: "alert", hidden: true });

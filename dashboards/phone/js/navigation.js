@@ -1,4 +1,5 @@
 // The bar at the bottom, and the views that it chooses between. Only the one shown is updated.
+import { dismiss } from "./dialog.js";
 import { el } from "./dom.js";
 import { say } from "./words.js";
 
@@ -36,6 +37,7 @@ export function createNavigation(makers) {
   function update(view) {
     latest = view;
     if (view.status && hasNewAlarm(view.status) && shown !== views[0]) {
+      dismiss();
       history.replaceState(null, "", views[0].link.hash);
     }
     route();

@@ -5,6 +5,7 @@ import { levelWord } from "./levels.js";
 import { say } from "./words.js";
 
 const SIGNS = { good: "✓", bad: "✕", open: "…" };
+const UNTOLD = { rise: "alarm", blind: "alarm", test: "test", fault: "fault" };
 
 function line(result, title, note) {
   const sign = el("span.sign", { "aria-hidden": "true" }, SIGNS[result]);
@@ -47,7 +48,8 @@ function answerLines(alarms, status) {
 
 export function alertView(alert, status) {
   const about = [alert.level && levelWord(alert.level), ...alert.structures.map((id) => nameOf(id, status))];
-  const [headline, ...body] = alert.text?.split("\n") ?? [say("alert_untold"), about.filter(Boolean).join(" · ")];
+  const untold = [say(`untold_${UNTOLD[alert.kind] ?? "update"}`), about.filter(Boolean).join(" · ")];
+  const [headline, ...body] = alert.text?.split("\n") ?? untold;
   const marks = [
     clock(alert.time, status),
     alert.drill && say("alert_drill"),
