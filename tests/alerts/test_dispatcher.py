@@ -11,6 +11,7 @@ from tests.support.basics import free_port, wait_for
 from tests.support.webhook import HANG, WebhookReceiver
 from windguard.alerts.config import parse_alert
 from windguard.alerts.dispatcher import Dispatcher
+from windguard.alerts.host import Hooks
 from windguard.language import Voice, phrase, verbatim
 from windguard.monitor.events import Entry, Event
 from windguard.monitor.levels import Level
@@ -33,10 +34,11 @@ def log():
 def dispatch(log, monkeypatch):
     monkeypatch.setattr("windguard.alerts.outbox.RETRY_SECONDS", (0.02,))
     made = []
+    hooks = Hooks(log.append, lambda: None, lambda: None, lambda *_: None)
 
     def make(*urls, saved=None, **keys):
         configs = [parse_alert({"type": "webhook", "url": url, **keys}, "site") for url in urls]
-        made.append(Dispatcher(configs, "Riverside", VOICE, log.append, lambda: None))
+        made.append(Dispatcher(configs, "Riverside", VOICE, hooks))
         made[-1].restore(saved or {})
         made[-1].start()
         return made[-1]
@@ -124,9 +126,9 @@ def test_names_stay_text_and_a_missing_phrase_costs_no_alarm(dispatch, webhook):
 
 
 def test_it_is_retried_unchanged_until_taken(dispatch, webhook, log, monkeypatch):
-    monkeypatch.setattr("windguard.alerts.channels.webhook.TIMEOUT_SECONDS", 1)
+    monkeypatch.setattr("windguard.alerts.channels._http.TIMEOUT_SECONDS", 1)
     monkeypatch.setenv("ALL_PROXY", f"http://127.0.0.1:{free_port()}")
-    webhook.script = [500, 404, 307, 429, HANG]
+    webhook.script = [500, 502, 307, 429, HANG]
     dispatcher = dispatch(webhook.url)
     step(dispatcher, "evacuate", RISE)
     wait_for(lambda: len(log) == 2)
@@ -136,7 +138,9 @@ def test_it_is_retried_unchanged_until_taken(dispatch, webhook, log, monkeypatch
     assert dispatcher.faults() == []
 
 
-def test_after_an_outage_stale_levels_are_skipped_but_no_evacuation(dispatch, webhook, log):
+def test_after_an_outage_the_present_state_comes_first_and_names_a_missed_evacuation(
+    dispatch, webhook, log
+):
     webhook.script = [HANG]
     dispatcher = dispatch(webhook.url)
     step(dispatcher, "watch", RISE)
@@ -146,13 +150,15 @@ def test_after_an_outage_stale_levels_are_skipped_but_no_evacuation(dispatch, we
     step(dispatcher, "normal", ("all_clear", {}), FALL)
     webhook.release()
     drain(dispatcher)
-    assert [body["level"] for body in webhook.received] == ["evacuate", "normal"]
+    assert [body["level"] for body in webhook.received] == ["normal"]
+    assert "main was evacuated at 20:20:31 CEST" in webhook.received[0]["text"]
+    wait_for(lambda: len(log) == 5)
     given_up = [event.level for event in log if event.details.get("retrying") is False]
-    assert given_up == ["watch", "prepare"]
+    assert given_up == ["watch", "prepare", "evacuate"]
 
 
 def test_a_hanging_channel_holds_up_no_other(dispatch, webhook, monkeypatch):
-    monkeypatch.setattr("windguard.alerts.channels.webhook.TIMEOUT_SECONDS", 600)
+    monkeypatch.setattr("windguard.alerts.channels._http.TIMEOUT_SECONDS", 600)
     stuck = WebhookReceiver()
     stuck.status = HANG
     step(dispatch(stuck.url, webhook.url), "evacuate", RISE)
@@ -173,6 +179,7 @@ def test_an_unsent_alert_shows_as_a_fault_and_survives_a_restart(
     saved = json.dumps(before.snapshot())
 
     after = dispatch(webhook.url + "?s3cret", saved=json.loads(saved), **keys)
+    drain(after)
     step(after, "normal", ("all_clear", {}), FALL)
     drain(after)
     assert [body["level"] for body in webhook.received] == ["evacuate", "normal"]

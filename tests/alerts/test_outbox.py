@@ -7,11 +7,14 @@ from windguard.monitor.levels import Level
 
 
 def alert(number, kind, level, structures):
-    parts = tuple(Part(structure, "", "") for structure in sorted(structures))
-    return Alert(str(number), "", "", kind, level, "", parts, "")
+    past = "evacuated" if (kind, level) == ("rise", "evacuate") else ""
+    parts = tuple(Part(structure, "", history=past) for structure in sorted(structures))
+    return Alert(str(number), "", "", kind, level, f"{kind} {level}", parts, "")
 
 
-news = st.tuples(st.sampled_from(Kind), st.sampled_from(Level), st.sets(st.sampled_from("abc")))
+news = st.tuples(
+    st.sampled_from(list(Kind)[:5]), st.sampled_from(Level), st.sets(st.sampled_from("abc"))
+)
 
 
 @given(st.lists(news.filter(lambda new: new[2]) | st.booleans(), min_size=10, max_size=60))
@@ -20,8 +23,8 @@ def test_whatever_fails_order_holds_and_the_last_word_and_evacuation_arrive(step
     for now, step in enumerate([*steps, *[True] * 12]):
         if isinstance(step, tuple):
             published.append(alert(now, *step))
-            outbox.add(published[-1])
-        elif waiting := outbox.next(now):
+            outbox.add(published[-1], now * 20)
+        elif waiting := outbox.next(now * 20):
             if step:
                 delivered.append(waiting.alert)
                 outbox.taken(waiting)
@@ -34,13 +37,15 @@ def test_whatever_fails_order_holds_and_the_last_word_and_evacuation_arrive(step
         heard = [int(one.id) for one in delivered if structure in one.structures]
         evacuations = [one for one in said if (one.kind, one.level) == ("rise", "evacuate")]
         assert heard == sorted(set(heard))
-        assert {int(one.id) for one in said[-1:] + evacuations[-1:]} <= set(heard)
+        assert heard[-1:] == [int(one.id) for one in said[-1:]]
+        parts = [part for one in delivered for part in one.parts if part.structure == structure]
+        assert any(part.history for part in parts) == bool(evacuations)
 
 
 def test_an_evacuation_goes_first_and_a_refused_alert_blocks_no_other():
     outbox = Outbox()
-    outbox.add(alert(1, Kind.RISE, Level.WATCH, "a"))
-    outbox.add(alert(2, Kind.RISE, Level.EVACUATE, "b"))
+    outbox.add(alert(1, Kind.RISE, Level.WATCH, "a"), 0)
+    outbox.add(alert(2, Kind.RISE, Level.EVACUATE, "b"), 0)
     first = outbox.next(100)
     outbox.failed(first, 100)
     assert (first.alert.id, outbox.next(100).alert.id) == ("2", "1")
@@ -48,7 +53,7 @@ def test_an_evacuation_goes_first_and_a_refused_alert_blocks_no_other():
 
 def test_retries_start_quickly_and_stay_under_15_seconds_apart():
     outbox, pauses = Outbox(), []
-    outbox.add(alert(1, Kind.RISE, Level.WATCH, "a"))
+    outbox.add(alert(1, Kind.RISE, Level.WATCH, "a"), 0)
     for _ in range(50):
         outbox.failed(outbox.next(0), 0)
         pauses.append(outbox.next(0).due)

@@ -29,6 +29,8 @@ class Part(NamedTuple):
     wind: str
     advice: str = ""
     alarm: int | None = None
+    history: str = ""
+    """An evacuation in the past tense, for the alert that may have to take its place."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ class Alert:
     repeat: int = 0
     """0 the first time that an alarm is told."""
     ticket: str | None = None
-    """Acknowledges the alarms of this alert. A secret: it goes to the recipient and nowhere else."""
+    """Acknowledges the alarms of this alert. A secret, for the recipient alone."""
     ack_url: str | None = None
     page_url: str | None = None
     fault: str | None = None
@@ -70,14 +72,20 @@ class Alert:
 
     @property
     def evacuation(self) -> bool:
-        return self.kind is Kind.RISE and self.level is Level.EVACUATE and not self.drill
+        return self.alarming and self.level is Level.EVACUATE and not self.drill
+
+    @property
+    def news(self) -> bool:
+        """It says how a real structure stands."""
+        return self.level is not None and self.kind is not Kind.ACKNOWLEDGED and not self.drill
 
     @property
     def body(self) -> str:
         """Structures with the same advice share one copy of it."""
         winds: dict[str, list[str]] = {}
         for part in self.parts:
-            winds.setdefault(part.advice, []).append(part.wind)
+            history = "" if self.level is Level.EVACUATE else part.history
+            winds.setdefault(part.advice, []).extend((part.wind, history))
         said = [line for advice, lines in winds.items() for line in (*lines, advice) if line]
         return "\n".join([*said, self.footer])
 

@@ -1,11 +1,13 @@
-"""Decides which of the monitor's events are told, and words them."""
+"""Decides what there is to tell about the structures. Routes decide who hears it."""
 
-import unicodedata
-from collections.abc import Mapping, Sequence
-from datetime import UTC
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime
+from typing import NamedTuple
 
 from windguard.alerts.alert import Alert, Kind, Part
-from windguard.language import Phrase, Voice, Wind, phrase
+from windguard.alerts.wording import Wording, headline
+from windguard.language import Phrase, phrase
 from windguard.monitor.events import Entry, Event
 from windguard.monitor.levels import Level
 from windguard.monitor.views import StructureView
@@ -14,74 +16,106 @@ _TOLD = ("level", "blind", "sighted", "all_clear")
 _AT_REST = (Level.NORMAL, Level.UNRATED)
 
 
+class _Item(NamedTuple):
+    kind: Kind
+    level: Level
+    headline: Phrase
+    drill: bool
+    part: Part
+
+
 class Composer:
-    def __init__(self, site_name: str, voice: Voice) -> None:
-        self._site = _one_line(site_name)
-        self._voice = voice
-        self.alerted: set[str] = set()
-        """The structures whose last alert still stands, so that its end must be told."""
+    def __init__(self, wording: Wording) -> None:
+        self._wording = wording
+        self.alerted: dict[str, str] = {}
+        """The structures whose last alert still stands, each with its cause."""
 
     def compose(self, entries: Sequence[Entry], views: Mapping[str, StructureView]) -> list[Alert]:
         """The alerts for one step of the monitor."""
-        steps: dict[str, list[Entry]] = {}
-        for entry in entries:
-            if entry.event.type in _TOLD and entry.event.structure is not None:
-                steps.setdefault(entry.event.structure, []).append(entry)
-
-        groups: dict[tuple[Kind, Level], tuple[Entry, list[Part]]] = {}
-        for structure, step in steps.items():
-            view, events = views[structure], [entry.event for entry in step]
-            alarming = any(
-                event.details.get("alarm") is not None for event in events if _new(event)
-            )
-            if not alarming and structure not in self.alerted:
+        items: list[_Item] = []
+        steps: dict[str, list[Event]] = {}
+        for event in (entry.event for entry in entries):
+            if event.structure not in views or event.structure is None:
                 continue
-            kind = _kind(events, view, structure in self.alerted)
-            if view.level in _AT_REST and not view.blind:
-                self.alerted.discard(structure)
-            else:
-                self.alerted.add(structure)
-            _, parts = groups.setdefault((kind, view.level), (step[0], []))
-            parts.append(self._part(view, events))
-        return [self._alert(*key, *group) for key, group in groups.items()]
+            if event.type in _TOLD:
+                steps.setdefault(event.structure, []).append(event)
+            elif event.type == "acknowledged":
+                items += self._acknowledgement(event, views[event.structure])
+        for structure, events in steps.items():
+            items += self._news(events, views[structure], entries[0].time)
+        return self._gather(items, entries[0].time) if items else []
 
-    def _alert(self, kind: Kind, level: Level, first: Entry, parts: list[Part]) -> Alert:
-        footer = "alert.site_and_time" if self._site else "alert.time"
-        return Alert(
-            id=first.uid,
-            time=first.time.astimezone(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
-            site=self._site,
-            kind=kind,
-            level=level,
-            headline=self._say(_headline(kind, level)),
-            parts=tuple(parts),
-            footer=self._say(phrase(footer, site=self._site, time=first.time)),
-        )
+    def reminders(self, views: Iterable[StructureView], time: datetime) -> list[Alert]:
+        """Alarms that nobody has acknowledged, with the wind as it is now."""
+        items = []
+        for view in views:
+            kind = Kind.BLIND if view.blind and not view.drill else Kind.RISE
+            said = phrase("alert.unanswered", standing=headline(kind, view.level))
+            part = self._wording.part(view, self.alerted.setdefault(view.id, "wind"))
+            items.append(_item(kind, view, said, part._replace(alarm=view.alarm)))
+        return self._gather(items, time)
 
-    def _part(self, view: StructureView, events: Sequence[Event]) -> Part:
-        said = [phrase("alert.structure", name=view.name, wind=_wind(view, events))]
-        if view.suspect:
-            said.append(phrase("alert.suspect"))
-        if not view.rated:
-            said.append(phrase("alert.not_rated"))
-        # At the other levels the headline is all the advice there is.
-        advised = view.level in (Level.WATCH, Level.PREPARE, Level.UNRATED)
-        return Part(view.id, self._say(*said), self._say(*view.advice) if advised else "")
+    def _acknowledgement(self, event: Event, view: StructureView) -> Iterator[_Item]:
+        # If a newer alarm came in the same step, this would seem to answer that one.
+        if view.acknowledged:
+            actor = event.actor or phrase("alert.someone")
+            said = self._wording.say(phrase("alert.acknowledged_by", name=view.name, actor=actor))
+            kind = Kind.ACKNOWLEDGED
+            part = Part(view.id, said, alarm=view.alarm)
+            yield _item(kind, view, headline(kind, view.level), part)
 
-    def _say(self, *phrases: Phrase) -> str:
-        return _one_line(" ".join(map(self._words, phrases)))
+    def _news(self, events: list[Event], view: StructureView, time: datetime) -> Iterator[_Item]:
+        new = [event for event in events if event.type in ("level", "blind")]
+        alarming = any(event.details.get("alarm") is not None for event in new)
+        before = self.alerted.get(view.id)
+        if not alarming and before is None:
+            return
+        causes = (event.details["cause"] for event in new[::-1] if "cause" in event.details)
+        cause = next(causes, before or "wind")
+        if cause == "drill" and not view.drill:
+            cause = "wind"
+        if view.level in _AT_REST and not view.blind:
+            self.alerted.pop(view.id, None)
+        else:
+            self.alerted[view.id] = cause
 
-    def _words(self, said: Phrase) -> str:
-        try:
-            return self._voice.say(said)
-        except (LookupError, ValueError, TypeError, OSError):
-            # A mistake in a catalog must not cost an alarm.
-            return said.key
+        real = [event for event in events if not event.details.get("drill")]
+        rises = (event.details for event in real[::-1] if event.details.get("rise"))
+        part = self._wording.part(view, cause, next(rises, None))
+        if view.drill:
+            part = part._replace(alarm=view.alarm)
+            yield _item(Kind.RISE, view, headline(Kind.RISE, view.level), part)
+            return
+        if before == "drill" and not alarming:
+            yield _Item(Kind.ALL_CLEAR, view.level, phrase("alert.drill_over"), True, part)
+            return
+
+        kind = _kind(real, view, before is not None)
+        said = headline(kind, view.level)
+        if getattr(view, "down", False) and view.level is Level.NORMAL:
+            said = phrase("alert.down")
+        elif before == "drill":
+            said = phrase("alert.not_a_drill", standing=said)
+        if kind in (Kind.RISE, Kind.BLIND):
+            part = part._replace(alarm=view.alarm)
+        if kind is Kind.RISE and view.level is Level.EVACUATE:
+            history = phrase("alert.history", name=view.name, time=time)
+            part = part._replace(history=self._wording.say(history))
+        yield _item(kind, view, said, part)
+
+    def _gather(self, items: Iterable[_Item], time: datetime) -> list[Alert]:
+        groups: dict[tuple[Kind, Level, str, bool], list[Part]] = {}
+        for kind, level, said, drill, part in items:
+            groups.setdefault((kind, level, self._wording.say(said), drill), []).append(part)
+        return [
+            replace(self._wording.alert(kind, level, words, parts, time), drill=drill)
+            for (kind, level, words, drill), parts in groups.items()
+        ]
 
 
-def _new(event: Event) -> bool:
-    """Other events may name an alarm too, but never a new one."""
-    return event.type in ("level", "blind")
+def _item(kind: Kind, view: StructureView, said: Phrase, part: Part) -> _Item:
+    marked = phrase("alert.drill", standing=said) if view.drill else said
+    return _Item(kind, view.level, marked, view.drill, part)
 
 
 def _kind(events: Sequence[Event], view: StructureView, alerted: bool) -> Kind:
@@ -90,48 +124,11 @@ def _kind(events: Sequence[Event], view: StructureView, alerted: bool) -> Kind:
         return Kind.ALL_CLEAR
     if view.level is Level.NO_DATA:
         return Kind.BLIND
-    if any(event.details.get("rise") for event in events):
+    if view.level is not Level.NORMAL and any(event.details.get("rise") for event in events):
         return Kind.RISE
     if "blind" in types:
         return Kind.BLIND
-    if not alerted:  # Starting up unrated is an alarm, though it ranks below `no_data`.
-        return Kind.RISE
+    if not alerted and view.level is not Level.NORMAL:
+        return Kind.RISE  # Starting up unrated is an alarm, though it ranks below `no_data`.
     was_dark = any(event.details.get("previous") == Level.NO_DATA for event in events)
     return Kind.SIGHTED if "sighted" in types or was_dark else Kind.FALL
-
-
-def _headline(kind: Kind, level: Level) -> Phrase:
-    if kind is Kind.RISE or level is Level.NO_DATA:
-        standing = phrase(f"alert.rise_{level}")
-        if kind is not Kind.ALL_CLEAR:
-            return standing
-    else:
-        standing = phrase(f"alert.stands_{level}")
-    return phrase(f"alert.{kind}", standing=standing)
-
-
-def _wind(view: StructureView, events: Sequence[Event]) -> Phrase:
-    """The wind that caused a rise, which may have passed already; otherwise the wind now."""
-    if any(event.details.get("cause") == "snow" for event in events):
-        return phrase("alert.snow", depth=view.snow_cm)
-    present = {} if view.blind else vars(view)
-    wind = next((event.details for event in events if event.details.get("rise")), present)
-    if wind.get("gust") is None:
-        return phrase("alert.no_wind")
-    gust = _against("gust", wind["gust"], wind.get("gust_limit"))
-    if wind.get("mean") is None or wind.get("mean_limit") is None or view.provisional:
-        return gust
-    return phrase("alert.both", gust=gust, mean=_against("mean", wind["mean"], wind["mean_limit"]))
-
-
-def _against(measure: str, speed: float, limit: float | None) -> Phrase:
-    wind = phrase(f"alert.{measure}", speed=Wind(speed))
-    return wind if limit is None else phrase("alert.against", wind=wind, limit=Wind(limit))
-
-
-def _one_line(text: str) -> str:
-    """A name must not forge a line of the message, or command a modem."""
-    if text.isprintable():
-        return text
-    kept = (" " if unicodedata.category(letter) in ("Cc", "Cs") else letter for letter in text)
-    return " ".join("".join(kept).split())

@@ -1,18 +1,27 @@
-"""The service's door to alerts. Only `stop` ever waits."""
+"""The service's door to alerts, used under its lock. Only `stop` ever waits."""
 
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from datetime import UTC, datetime
+from functools import partial
 from typing import Any
 
 from windguard.alerts.alert import Alert
 from windguard.alerts.composer import Composer
 from windguard.alerts.config import AlertConfig, by_id
+from windguard.alerts.faults import FaultWatch
+from windguard.alerts.host import ChannelHost, Hooks
+from windguard.alerts.route import Route
+from windguard.alerts.tickets import Tickets
+from windguard.alerts.wording import Wording, one_line
 from windguard.alerts.worker import Worker
 from windguard.language import Voice
-from windguard.monitor.events import Entry, Event
+from windguard.monitor.events import Entry
 from windguard.monitor.views import Fault, StructureView
 
 STOP_SECONDS = 1.0
+
+Views = Mapping[str, StructureView]
 
 
 class Dispatcher:
@@ -21,14 +30,20 @@ class Dispatcher:
         configs: Iterable[AlertConfig],
         site_name: str,
         voice: Voice,
-        report: Callable[[Event], None],
-        changed: Callable[[], None],
+        hooks: Hooks,
+        url: str | None = None,
     ) -> None:
-        self._composer = Composer(site_name, voice)
-        self._workers = {
-            name: Worker(name, config, voice, report, changed)
-            for name, config in by_id(configs).items()
-        }
+        page_url = url and url.rstrip("/") + "/"
+        self.tickets = Tickets(page_url)
+        self._wording = Wording(site_name, voice, page_url)
+        self._composer = Composer(self._wording)
+        self._faults = FaultWatch()
+        self._routes: dict[str, Route] = {}
+        self._workers: dict[str, Worker] = {}
+        for name, config in by_id(configs).items():
+            host = ChannelHost(name, one_line(site_name), voice, self.tickets, hooks)
+            self._routes[name] = Route(config)
+            self._workers[name] = Worker(config, host, hooks, partial(self.tickets.stamp, name))
 
     def start(self) -> None:
         for worker in self._workers.values():
@@ -46,28 +61,77 @@ class Dispatcher:
     def alive(self) -> bool:
         return all(worker.thread.is_alive() for worker in self._workers.values())
 
-    def publish(self, entries: Sequence[Entry], structures: Mapping[str, StructureView]) -> None:
+    def publish(self, entries: Sequence[Entry], views: Views) -> None:
         """Takes the events of one step of the monitor, and the structures as they are after it."""
-        if alerts := self._composer.compose(entries, structures):
-            for worker in self._workers.values():
-                worker.add(alerts)
+        now = time.monotonic()
+        self.tickets.follow(views)
+        alerts = self._composer.compose(entries, views)
+        for name, route in self._routes.items():
+            chosen = [share for alert in alerts if (share := route.select(alert, now))]
+            route.follow(views, now)
+            self._workers[name].add(chosen)
+            self._workers[name].nudge()
 
-    def snapshot(self) -> dict[str, Any]:
-        return {
-            "alerted": sorted(self._composer.alerted),
-            "unsent": {
-                name: [alert.to_json() for alert in worker.unsent()]
-                for name, worker in self._workers.items()
-            },
-        }
+    def remind(self, look: Callable[[], Views]) -> bool:
+        """Sends the repeats and escalations that are due, and says whether there were any."""
+        now = time.monotonic()
+        due = {name: route for name, route in self._routes.items() if route.is_due(now)}
+        views = look() if due else {}
+        for name, route in due.items():
+            reminders = self._composer.reminders(route.due(views, now), datetime.now(UTC))
+            self._workers[name].add([route.remind(alert, now) for alert in reminders])
+        return bool(due)
 
-    def restore(self, snapshot: Mapping[str, Any]) -> None:
-        self._composer.alerted = set(snapshot.get("alerted", ()))
-        unsent: dict[str, list[dict[str, Any]]] = snapshot.get("unsent", {})
-        # Someone who replaces a dead channel expects its alerts to arrive by the new one.
-        orphaned = next((unsent[name] for name in unsent if name not in self._workers), [])
-        for name, worker in self._workers.items():
-            worker.add([Alert.from_json(saved) for saved in unsent.get(name, orphaned)])
+    def review_faults(self, faults: Iterable[Fault], covered: Container[str]) -> bool:
+        """Takes the present faults, and those that an alarm tells of. Says whether any is news."""
+        texts = {fault.id: self._wording.say(fault.text) for fault in faults}
+        changes = list(self._faults.review(texts, covered, time.monotonic()))
+        for fault, text, ended in changes:
+            alert = self._wording.fault(fault, text, datetime.now(UTC), ended=ended)
+            for name, worker in self._workers.items():
+                own = fault.split(":")[:2] == ["alert", name]
+                if worker.settings.wants_faults() and not (own or worker.settings.FOLLOWS_STATE):
+                    worker.add([alert])
+        return bool(changes)
+
+    def test(self) -> str:
+        alert = self._wording.test(datetime.now(UTC))
+        for worker in self._workers.values():
+            worker.test(alert)
+        return alert.id
 
     def faults(self) -> list[Fault]:
-        return [fault for worker in self._workers.values() if (fault := worker.fault())]
+        return [fault for worker in self._workers.values() for fault in worker.faults()]
+
+    def snapshot(self) -> dict[str, Any]:
+        now, workers = time.monotonic(), self._workers.items()
+        return {
+            "time": time.time(),
+            "causes": dict(self._composer.alerted),
+            "faults": self._faults.snapshot(),
+            "tickets": self.tickets.snapshot(now),
+            "routes": {name: route.snapshot(now) for name, route in self._routes.items()},
+            "channels": {name: worker.snapshot(now) for name, worker in workers},
+            "unsent": {name: [one.to_json() for one in each.unsent()] for name, each in workers},
+        }
+
+    def restore(self, saved: Mapping[str, Any]) -> None:
+        now, downtime = time.monotonic(), max(0.0, time.time() - saved.get("time", 0.0))
+        self._composer.alerted = dict(saved.get("causes", {}))
+        self._faults.restore(saved.get("faults", {}), now)
+        self.tickets.restore(saved.get("tickets", {}), downtime, now)
+        unsent, routes = saved.get("unsent", {}), saved.get("routes", {})
+        # Someone who replaces a dead channel expects its alerts to arrive by the new one.
+        gone = next((name for name in unsent if name not in self._workers), None)
+        for name, worker in self._workers.items():
+            settings = worker.settings
+            heir = name not in unsent and not (settings.after_minutes or settings.FOLLOWS_STATE)
+            source = gone if heir else name
+            alerts = map(Alert.from_json, unsent.get(source, ()))
+            kept = [share for alert in alerts if (share := _covered(alert, settings))]
+            worker.restore(kept, saved.get("channels", {}).get(name, {}), downtime)
+            self._routes[name].restore(routes.get(source, {}), downtime, now)
+
+
+def _covered(alert: Alert, settings: AlertConfig) -> Alert | None:
+    return alert.about({"", *filter(settings.covers, alert.structures)})

@@ -9,7 +9,7 @@ import math
 import threading
 import time
 import uuid
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from contextlib import ExitStack, suppress
 from datetime import UTC, datetime
 from functools import partial
@@ -17,15 +17,19 @@ from pathlib import Path
 from typing import Any, Self
 
 from windguard.alerts.dispatcher import Dispatcher
+from windguard.alerts.host import Hooks
+from windguard.alerts.tickets import TicketView
+from windguard.alerts.wording import one_line
 from windguard.language import phrase
-from windguard.monitor.commands import Command
+from windguard.monitor.commands import Acknowledge, Command, NotFoundError, RefusedError
 from windguard.monitor.events import Entry, Event
 from windguard.monitor.monitor import Monitor
 from windguard.monitor.readings import Reading, Report
-from windguard.monitor.views import Fault
+from windguard.monitor.views import Fault, StructureView
 from windguard.sensors.config import SensorConfig
 from windguard.sensors.feed import Feed
 from windguard.service import recovery
+from windguard.service.power import PowerWatch
 from windguard.service.status import status_of
 from windguard.site import Site
 from windguard.store import StoreError
@@ -40,6 +44,7 @@ STALLED_SECONDS = 4.0
 STATUS_REUSE_SECONDS = 0.1
 SAVE_SECONDS = 30.0
 CONFIRM_SECONDS = 2.0
+LONGEST_NAME = 64
 
 logger = logging.getLogger(__name__)
 
@@ -57,8 +62,11 @@ class Service:
         self._lock = threading.Lock()
         self._recorder = Recorder(self.database)
         self._state = StateFile(data)
-        self._alerts = Dispatcher(site.alerts, site.name, site.voice, self._report, self._changed)
-        self._monitor = Monitor(site.spec(), time.monotonic())
+        self._power = PowerWatch()
+        hooks = Hooks(self._report, self._changed, self._live_status, self.acknowledge_ticket)
+        self._alerts = Dispatcher(site.alerts, site.name, site.voice, hooks, site.url)
+        self._spec = site.spec()
+        self._monitor = Monitor(self._spec, time.monotonic())
         self._feeds: dict[str, Feed] = {}
         self._lasting_faults: list[Fault] = []
         self._logged_faults: set[str] = set()
@@ -75,13 +83,14 @@ class Service:
             self._lasting_faults = recovery.recover(
                 self._state, self.database, self._monitor, self._alerts, self._recorder
             )
-            for part in (self._state, self._recorder):
+            for part in (self._state, self._recorder, self._power):
                 part.start()
                 stack.callback(part.stop)
             stack.callback(self._report, Event("stopped"))
             self._ticked_at = time.monotonic()
             with self._lock:
                 self._pass_on(Event("started", details={"simulated": self._simulated}))
+                self._alerts.publish([], self._views())
             self._alerts.start()
             stack.callback(self._alerts.stop)
             stack.callback(self._stop_watching)
@@ -121,6 +130,49 @@ class Service:
                 self._monitor.command(command, actor, time.monotonic())
             finally:
                 self._pass_on()
+        self._confirm()
+
+    def ticket(self, ticket: str) -> TicketView | None:
+        """What an acknowledge link stands for; None if it is unknown or has expired."""
+        return self._alerts.tickets.view(ticket)
+
+    def acknowledge_ticket(self, ticket: str, who: str | None = None) -> None:
+        """Acknowledges those alarms of one message that are still open, or raises CommandError."""
+        tickets = self._alerts.tickets
+        with self._lock:
+            if (found := tickets.find(ticket)) is None:
+                raise NotFoundError(phrase("alert.ticket_unknown"))
+            name = one_line(who or "").strip()[:LONGEST_NAME]
+            key = "alert.actor" if name else "alert.link_actor"
+            actor = self.site.voice.say(phrase(key, who=name, channel=found.channel))
+            now = time.monotonic()
+            self._monitor.tick(now)
+            self._pass_on()
+            if not (alarms := tickets.open_alarms(found)):
+                raise RefusedError(phrase("alert.ticket_closed"))
+            try:
+                for structure, alarm in alarms.items():
+                    self._monitor.command(Acknowledge(structure, alarm), actor, now)
+            finally:
+                self._pass_on()
+        self._confirm()
+
+    def test_alerts(self, actor: str) -> str:
+        """Returns the id that each channel's `alert_sent` or `alert_failed` event will name."""
+        if not self.site.alerts:
+            raise RefusedError(phrase("alert.no_channels"))
+        with self._lock:
+            alert = self._alerts.test()
+            self._pass_on(Event("alert_test", actor=actor, details={"alert": alert}))
+        return alert
+
+    def _live_status(self) -> dict[str, Any] | None:
+        try:
+            return self.status()
+        except StalledError:
+            return None
+
+    def _confirm(self) -> None:
         self._state.flush(CONFIRM_SECONDS)
         if not self._recorder.faults():
             self._recorder.flush(CONFIRM_SECONDS)
@@ -155,10 +207,12 @@ class Service:
         self._recorder.log(entries)
         try:
             if named := {event.structure for event in events if event.structure}:
-                sensors = self._monitor.sensors(time.monotonic())
-                self._alerts.publish(entries, self._monitor.structures(sensors, named))
+                self._alerts.publish(entries, self._views(named))
         finally:
             self._save()
+
+    def _views(self, only: Container[str] | None = None) -> dict[str, StructureView]:
+        return self._monitor.structures(self._monitor.sensors(time.monotonic()), only)
 
     def _save(self) -> None:
         self._saved_at = time.monotonic()
@@ -177,13 +231,26 @@ class Service:
         with self._lock:
             now = time.monotonic()
             self._monitor.tick(now)
-            self._pass_on(*self._fault_events(now))
-            if now - self._saved_at > SAVE_SECONDS and not self._monitor.at_rest:
+            faults = self._faults(now)
+            self._pass_on(*self._fault_events(faults))
+            told = self._alerts.remind(self._views) | self._tell_faults(faults)
+            if told or (now - self._saved_at > SAVE_SECONDS and not self._monitor.at_rest):
                 self._save()
             self._ticked_at = now
 
+    def _tell_faults(self, faults: list[Fault]) -> bool:
+        """A hint is for whoever sets a sensor up, and a blind structure has its own alarm."""
+        covered: set[str] = set()
+        if any(fault.id.startswith("sensor:") for fault in faults):
+            views = self._views()
+            for structure in self._spec.structures:
+                if views[structure.id].blind:
+                    covered.update(f"sensor:{sensor}" for sensor in structure.states[0].limits)
+        worth_telling = (fault for fault in faults if not fault.id.startswith("hint:"))
+        return self._alerts.review_faults(worth_telling, covered)
+
     def _faults(self, now: float) -> list[Fault]:
-        parts = self._recorder, self._state, self._alerts
+        parts = self._recorder, self._state, self._alerts, self._power
         faults = [*self._monitor.faults(now), *self._lasting_faults]
         faults += [fault for part in parts for fault in part.faults()]
         faults += [
@@ -195,8 +262,8 @@ class Service:
             faults.append(Fault("service", phrase("service.part_dead")))
         return faults
 
-    def _fault_events(self, now: float) -> list[Event]:
-        faults = {fault.id: fault.text for fault in self._faults(now)}
+    def _fault_events(self, present: list[Fault]) -> list[Event]:
+        faults = {fault.id: fault.text for fault in present}
         events = [
             Event("fault", details={"fault": fault, "text": self.site.voice.say(text)})
             for fault, text in faults.items()
