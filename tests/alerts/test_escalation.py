@@ -1,5 +1,5 @@
 import random
-from contextlib import closing
+from contextlib import ExitStack, closing
 
 from tests.support.basics import wait_for
 from tests.support.service import site_text
@@ -32,7 +32,7 @@ def test_an_alarm_repeats_and_escalates_across_a_restart(serve, anemometer, webh
         assert third.attempts == []
 
 
-def test_50_evacuations_to_3_recipients_outlast_time_outs_429s_500s_and_kill_9(
+def test_50_evacuations_to_4_recipients_outlast_time_outs_429s_500s_and_kill_9(
     serve, anemometer, webhook
 ):
     chance = random.Random(5)
@@ -42,8 +42,8 @@ def test_50_evacuations_to_3_recipients_outlast_time_outs_429s_500s_and_kill_9(
         f'[[structures]]\nid = "{tent}"\ngust_limit = "{limit} m/s"\n'
         for tent, limit in limits.items()
     )
-    with closing(WebhookReceiver()) as b, closing(WebhookReceiver()) as c:
-        receivers = webhook, b, c
+    with ExitStack() as stack:
+        receivers = [webhook, *(stack.enter_context(closing(WebhookReceiver())) for _ in range(3))]
         for receiver in receivers:
             receiver.script = chance.choices([200, 429, 500, HANG], [6, 3, 3, 1], k=10)
         more = tents + "".join(map(hook, receivers))
