@@ -48,5 +48,5 @@ def test_a_modem_that_is_held_points_to_the_page(tmp_path, modem):
 
 def test_a_dead_man_ping_is_left_to_the_service(tmp_path, webhook):
     done = run_test(tmp_path, f'[[alerts]]\ntype = "deadman"\nurl = "{webhook.url}"')
-    assert done.returncode == 1, done.stderr
+    assert done.returncode == 0, done.stderr
     assert "Test that one from its page" in done.stdout

@@ -5,6 +5,7 @@ from windguard.errors import UserError
 from windguard.site import load_site
 
 SOURCE = "udp://127.0.0.1:10110"
+HOOK = '[[alerts]]\ntype = "webhook"\nurl = "http://127.0.0.1:9/"\n'
 BOOK = 'book = "organic-concept-20x15"\n'
 
 
@@ -53,6 +54,7 @@ def test_a_sites_own_limit_lowers_only_the_states_above_it(load):
         ({"structure": BOOK + 'state = "belt"'}, ["state", "'belts'"]),
         ({"structure": BOOK + 'sensors = ["mats"]'}, ["'mats'", "'mast'"]),
         ({"structure": 'book = "organic-concept"'}, ["organic-concept-20x15"]),
+        ({"more": HOOK + 'structures = ["mian"]'}, ["alerts", "'mian'", "'main'"]),
         ({"top": 'timezone = "Amsterdam"'}, ["Europe/Amsterdam"]),
         ({"more": "[rules]\nprepare_percent = 90"}, ["prepare_percent", "80"]),
         ({"more": "[rules]\nprepare_percent = 50"}, ["watch_percent"]),

@@ -26,7 +26,8 @@ def test(site: Annotated[Path, typer.Argument(help="The site file.")]) -> None:
     if not channels:
         raise UserError(f"{site}: no channel to test; add an [[alerts]] table")
     print(f"Sending a test through each channel, for up to {TIMEOUT_SECONDS:.0f} s.", flush=True)
-    outcomes = send_test(loaded.alerts, loaded.name, loaded.voice, TIMEOUT_SECONDS)
+    tried = send_test(loaded.alerts, loaded.name, loaded.voice, TIMEOUT_SECONDS)
+    outcomes = [outcome for outcome in tried if channels[outcome.channel].type != "deadman"]
     width = max(map(len, channels))
     for outcome in outcomes:
         result = "delivered" if outcome.delivered else f"FAILED: {outcome.reason}"
@@ -41,7 +42,7 @@ def test(site: Annotated[Path, typer.Argument(help="The site file.")]) -> None:
             f"If WindGuard is running, it holds the modem and the pins ({', '.join(held)}). "
             "Leave it running, and use Alerts > Send a test on its page."
         )
-    if any(channels[name].type == "deadman" for name in failed):
+    if len(outcomes) < len(tried):
         print("Only the running service sends a dead-man ping. Test that one from its page.")
     if failed:
         raise typer.Exit(1)

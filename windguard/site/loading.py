@@ -12,7 +12,7 @@ from windguard.language import Voice
 from windguard.limits import Exposure, Placement, gust_factor
 from windguard.limits.profile import STATION_GUST_FACTOR, mean_profile
 from windguard.monitor.specs import HAND_HELD, Rules, SensorSpec, SiteSpec
-from windguard.schema import validate
+from windguard.schema import suggest, validate
 from windguard.sensors.config import SensorConfig, parse_sensor
 from windguard.site.structure import SiteStructure
 from windguard.site.tables import SiteTable
@@ -56,7 +56,7 @@ def load_site(path: Path | str) -> Site:
         for number, sensor in enumerate(table.sensors, 1)
     )
     alerts = tuple(
-        parse_alert(alert, _place(path, "alerts", number, alert))
+        parse_alert(alert, _place(path, "alerts", number, alert), path.parent)
         for number, alert in enumerate(table.alerts, 1)
     )
     _refuse_twins(path, "sensors", (sensor.id for sensor in sensors))
@@ -65,6 +65,15 @@ def load_site(path: Path | str) -> Site:
             f"{path}: sensors: {HAND_HELD.id!r} names officers' readings; use another id"
         )
     _refuse_twins(path, "structures", (structure.id for structure in table.structures))
+
+    known = [structure.id for structure in table.structures]
+    for alert in alerts:
+        for wanted in alert.structures or ():
+            if wanted not in known:
+                raise UserError(
+                    f"{path}: alerts {alert.id!r}: structures: there is no structure {wanted!r}; "
+                    f"{suggest(wanted, known)}"
+                )
 
     placements = {sensor.id: Placement(sensor.height, sensor.station) for sensor in sensors}
     structures = []
