@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from tests.support.basics import wait_for
 from tests.support.browser import page_url
-from windguard.language import catalog
+from windguard.language import page_words
 from windguard.web.page import page_folder
 
 LEVELS = ("normal", "unrated", "no_data", "watch", "prepare", "evacuate")
@@ -130,4 +130,4 @@ def test_the_catalog_has_every_word_that_the_page_says():
     scripts = "".join(path.read_text("utf-8") for path in page_folder().rglob("*.js"))
     said = set(re.findall(r'say\("(\w+)"', scripts))
     assert len(said) > 30
-    assert said <= catalog("en", "page").keys()
+    assert said <= page_words("en").keys()

@@ -11,6 +11,7 @@ from windguard.errors import UserError
 # Each is a module of this package with a `command`: a function, or a Typer group.
 COMMANDS = (
     "demo",
+    "init",
     "run",
     "limits",
     "books",
@@ -20,6 +21,8 @@ COMMANDS = (
     "alerts",
     "decode",
     "replay",
+    "report",
+    "log",
     "user",
 )
 

@@ -12,6 +12,8 @@ from importlib.resources import files
 
 from windguard.units import Unit, format_number, format_speed
 
+LANGUAGES = {"en": "English", "nl": "Nederlands", "de": "Deutsch", "fr": "Français", "da": "Dansk"}
+
 
 class Wind(float):
     """A speed in m/s inside a phrase. `{x}` says it in the site's units, `{x:bare}` without."""
@@ -37,6 +39,14 @@ def verbatim(text: str) -> Phrase:
 @cache
 def catalog(language: str, topic: str) -> dict[str, str]:
     return tomllib.loads((files(__name__) / language / f"{topic}.toml").read_text("utf-8"))
+
+
+@cache
+def page_words(language: str) -> dict[str, str]:
+    """The page's words are those of every topic whose name starts with `page`."""
+    names = sorted(file.name for file in (files(__name__) / "en").iterdir())
+    topics = [name.removesuffix(".toml") for name in names if name.startswith("page")]
+    return {key: text for topic in topics for key, text in catalog(language, topic).items()}
 
 
 @dataclass(frozen=True)

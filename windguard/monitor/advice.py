@@ -7,10 +7,11 @@ from windguard.language import Phrase, Wind, phrase
 from windguard.monitor.gauge import Gauge
 from windguard.monitor.grounds import Bounds
 from windguard.monitor.levels import Level
-from windguard.monitor.officer import all_clear_wait
 from windguard.monitor.specs import StateSpec
 from windguard.monitor.structure import Structure, bounds_of, finite
-from windguard.monitor.views import SensorView, StateView, StructureView
+from windguard.monitor.views import ActionView, AllClearView, SensorView, StateView, StructureView
+
+_NOTHING_TO_DO = ("advice.drill", "advice.may_reopen", "advice.blind", "advice.by_hand")
 
 
 def view_of(structure: Structure, sensors: Mapping[str, SensorView]) -> StructureView:
@@ -23,6 +24,7 @@ def view_of(structure: Structure, sensors: Mapping[str, SensorView]) -> Structur
         states=tuple(_state_views(structure, gauge)),
         level=structure.shown,
         drill=structure.drill,
+        down=structure.down,
         blind=structure.blind,
         rated=structure.rated,
         alarm=structure.alarm,
@@ -34,6 +36,7 @@ def view_of(structure: Structure, sensors: Mapping[str, SensorView]) -> Structur
         peak=sensor.peak,
         mean=sensor.mean,
         provisional=sensor.provisional,
+        trend=sensor.trend,
         manual=sensor.manual,
         estimated=sensor.estimated,
         gust_limit=finite(gate.in_force.gust),
@@ -43,9 +46,36 @@ def view_of(structure: Structure, sensors: Mapping[str, SensorView]) -> Structur
         snow_cm=structure.snow_cm,
         snow_limit_cm=structure.spec.snow_limit_cm,
         advice=tuple(_advice(structure, gauge)),
+        actions=actions_of(structure),
         notices=tuple(_notices(structure)),
         all_clear=all_clear_wait(structure),
     )
+
+
+def all_clear_wait(structure: Structure) -> AllClearView | None:
+    if structure.drill:
+        return AllClearView(0.0, 0.0, needs_reason=False, quiet=True)
+    if structure.held is not Level.EVACUATE or structure.down:
+        return None
+    quiet = structure.quiet_for(structure.prepare, structure.evacuate)
+    rules = structure.rules
+    return AllClearView(
+        wait=max(0.0, rules.least_quiet - quiet),
+        wait_without_reason=max(0.0, rules.quiet - quiet),
+        needs_reason=quiet < rules.quiet or structure.seen_only_by_hand,
+        quiet=quiet > 0,
+    )
+
+
+def actions_of(structure: Structure) -> tuple[ActionView, ...]:
+    if structure.shown.rank < Level.WATCH.rank:
+        return ()
+    actions = []
+    for advice in _advice(structure, structure.governing()[0]):
+        if advice.key not in _NOTHING_TO_DO:
+            name = str(advice.values.get("text", advice.key))
+            actions.append(ActionView(name, advice, name in structure.done))
+    return tuple(actions)
 
 
 def _bounds_in(state: StateSpec, structure: Structure, gauge: Gauge) -> Bounds:
@@ -62,6 +92,8 @@ def _state_views(structure: Structure, gauge: Gauge) -> Iterator[StateView]:
 
 def _advice(structure: Structure, gauge: Gauge) -> Iterator[Phrase]:
     level = structure.level
+    if structure.down:
+        return
     if structure.drill:
         yield from (phrase("advice.drill"), phrase("advice.evacuate"))
         return

@@ -97,5 +97,35 @@ class SetDrill:
     running: bool
 
 
-StructureCommand = SetState | Acknowledge | AllClear | LowerLimit | RestoreLimit | SetSnow
-Command = StructureCommand | Strike | SetInService | HandReading | ConfirmCalm | SetDrill
+@dataclass(frozen=True)
+class OrderEvacuation:
+    structure: str | None
+    """None for all that are standing."""
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class SetDown:
+    structure: str
+    down: bool
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class TickAction:
+    structure: str
+    action: str
+    done: bool = True
+
+
+@dataclass(frozen=True)
+class Note:
+    text: str
+    structure: str | None = None
+
+
+StructureCommand = (
+    SetState | Acknowledge | AllClear | LowerLimit | RestoreLimit | SetSnow | SetDown | TickAction
+)
+SiteCommand = Strike | SetInService | HandReading | ConfirmCalm | SetDrill | OrderEvacuation | Note
+Command = StructureCommand | SiteCommand

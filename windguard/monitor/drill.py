@@ -12,11 +12,13 @@ from windguard.monitor.structure import Structure
 def start(structures: Collection[Structure]) -> list[Event]:
     if any(structure.drill for structure in structures):
         raise RefusedError(phrase("refusal.drill_running"))
+    structures = [structure for structure in structures if not structure.down]
     if any(structure.held is not Level.NORMAL for structure in structures):
         raise RefusedError(phrase("refusal.drill_in_wind"))
     events = []
     for structure in structures:
         structure.drill = True
+        structure.done.clear()
         structure.raise_alarm()
         events.append(_change(structure, structure.level))
     return events
@@ -24,6 +26,7 @@ def start(structures: Collection[Structure]) -> list[Event]:
 
 def end(structure: Structure) -> Event:
     structure.drill, structure.acknowledged = False, True
+    structure.done.clear()
     if structure.level is Level.NORMAL:
         structure.alarm, structure.acknowledged = None, False
     return _change(structure, Level.EVACUATE)

@@ -83,6 +83,14 @@ class Gauge:
             and now - self._started <= self.stale_after
         )
 
+    def take_over(self, old: "Gauge", now: float) -> None:
+        own = {"spec", "sectors", "_all_sectors", "_exposure", "_sector_seen", "_mounted"}
+        vars(self).update({name: value for name, value in vars(old).items() if name not in own})
+        # Under other sectors nobody knows yet where the wind has come from.
+        same = old._exposure.starts == self._exposure.starts
+        self._sector_seen = old._sector_seen if same else [now] * len(self._all_sectors)
+        self.sectors = self.sectors_seen(now)
+
     def reject(self, flaw: Flaw, now: float) -> None:
         self._rejected[flaw] += 1
         self._flaw_seen[flaw] = now
@@ -224,6 +232,7 @@ class Gauge:
             peak=max((m.gust for m in recent), default=None) if self.in_service else None,
             mean=self.mean if self.ok else None,
             provisional=self.provisional,
+            trend=self.history.trend(self.measured_at, self.meter.step) if self.ok else None,
             direction=mean_direction(recent) if self.ok else None,
             problem=self.problem(now),
             rejected=dict(self._rejected),

@@ -10,6 +10,9 @@ from windguard.monitor.windows import FIRM_MEAN_SECONDS, GUST_SECONDS, MEAN_SECO
 
 _JUMP_RATIO = 2.0
 _JUMP_SPEED = 8.0
+_TREND_SECONDS = 300.0
+_TREND_SHARE = 0.15
+_TREND_SPEED = 1.0
 
 
 @dataclass(slots=True)
@@ -55,6 +58,21 @@ class History:
                 if start <= moment.last <= end + MEAN_SECONDS:
                     moment.mean = mean if window.covered >= FIRM_MEAN_SECONDS else 0.0
         return window, mean
+
+    def trend(self, latest: float, step: float) -> str | None:
+        """The mean of the last five minutes against that of the ten before."""
+        span = max(_TREND_SECONDS, step) - 1e-3
+        sums = {True: [0.0, 0.0], False: [0.0, 0.0]}
+        for moment in self.since(latest - 3 * span):
+            part = sums[moment.last > latest - span]
+            part[0] += moment.run
+            part[1] += moment.seconds
+        if min(seconds for _, seconds in sums.values()) < span / 5:
+            return None
+        now, before = (run / seconds for run, seconds in sums.values())
+        if abs(now - before) < max(_TREND_SPEED, _TREND_SHARE * before):
+            return "steady"
+        return "rising" if now > before else "falling"
 
     def is_jump(self, moment: Moment, step: float) -> bool:
         """Whether a gust stands far above all that came in the ten minutes before it."""

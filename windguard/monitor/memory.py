@@ -27,6 +27,8 @@ def snapshot(structure: Structure, now: float) -> dict[str, Any]:
         "snow_cm": structure.snow_cm,
         "causes": list(structure.causes),
         "drill": structure.drill,
+        "down": structure.down,
+        "done": sorted(structure.done),
         "held": structure.held.value,
         "grounds": {grounds.level.value: grounds.snapshot(now) for grounds in structure.grounds},
         "alarm": structure.alarm,
@@ -42,7 +44,8 @@ def restore(structure: Structure, saved: Saved, saved_at: float) -> None:
         structure.state = structure.spec.state(saved["state"]) or structure.state
     structure.lowered = Bounds.restored(saved["lowered"])
     structure.blindness_told = saved["blindness_told"]
-    structure.drill = saved["drill"]
+    structure.drill, structure.down = saved["drill"], saved["down"]
+    structure.done = set(saved["done"])
     structure.set_gates()
     hold(structure, saved, saved_at)
 
@@ -53,7 +56,9 @@ def hold(structure: Structure, saved: Saved, saved_at: float) -> None:
     structure.snow_cm, structure.causes = saved["snow_cm"], list(saved["causes"])
     if structure.snowed_under:
         structure.evacuate_for("snow")
-    if saved["held"] != Level.NORMAL:
+    if structure.down:
+        structure.level = Level.NORMAL
+    elif saved["held"] != Level.NORMAL:
         structure.level = Level(saved["held"])
     for grounds in structure.grounds:
         grounds.restore(saved["grounds"][grounds.level], saved_at)

@@ -6,15 +6,15 @@ from dataclasses import replace
 from typing import Any
 
 from windguard.language import phrase
-from windguard.monitor import drill, memory
-from windguard.monitor.advice import view_of
+from windguard.monitor import drill, memory, rework
+from windguard.monitor.advice import all_clear_wait, view_of
 from windguard.monitor.commands import Command
 from windguard.monitor.comparison import Comparison
 from windguard.monitor.events import Event, Measurement
 from windguard.monitor.gauge import Gauge
 from windguard.monitor.grounds import Bounds
 from windguard.monitor.levels import Level, worst
-from windguard.monitor.officer import Desk, all_clear_wait
+from windguard.monitor.officer import Desk
 from windguard.monitor.readings import Link, Reading, Rejected
 from windguard.monitor.specs import SiteSpec, StructureSpec
 from windguard.monitor.structure import Structure
@@ -136,6 +136,28 @@ class Monitor:
             if (waiting := all_clear_wait(structure)) and not waiting.needs_reason
         ]
 
+    def limits(self) -> dict[str, dict[str, Bounds]]:
+        """The limits in force, by structure and sensor."""
+        return {
+            each: {gauge.id: gate.in_force for gauge, gate in structure.gates}
+            for each, structure in self._structures.items()
+        }
+
+    def carry_on_from(self, old: "Monitor", same_sensors: Container[str], now: float) -> None:
+        """Takes over under a changed site file. Unchanged sensors keep their wind and history."""
+        old.tick(now)
+        self._events += old.drain()
+        self.restore(old.snapshot(now), 0.0, now)
+        for sensor, gauge in self._gauges.items():
+            if sensor in same_sensors:
+                gauge.take_over(old._gauges[sensor], now)
+        for each, structure in self._structures.items():
+            if before := old._structures.get(each):
+                structure.take_over(before)
+            rework.follow_new_limits(structure, now)
+        self.tick(now)
+        self._set_triggers()
+
     def sensors(self, now: float) -> dict[str, SensorView]:
         return {sensor: gauge.view(now) for sensor, gauge in self._gauges.items()}
 
@@ -187,7 +209,7 @@ class Monitor:
         for structure_id, kept in saved["structures"].items():
             if structure_id in self._structures:
                 memory.restore(self._structures[structure_id], kept, saved_at)
-            elif kept["held"] == Level.EVACUATE:
+            elif kept["held"] == Level.EVACUATE and not kept["down"]:
                 # Any new structure may be this one renamed.
                 for heir in new or [self._add(memory.stand_in(structure_id, kept, self._site))]:
                     memory.hold(heir, kept, saved_at)

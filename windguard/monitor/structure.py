@@ -47,7 +47,9 @@ class Structure:
         self.eyes = [gauge for gauge in self.gauges if not (mounted and gauge.spec.station)]
         """The sensors whose silence makes it blind."""
         self.lowered = Bounds()
-        self.drill = False
+        self.drill = self.down = False
+        self.done: set[str] = set()
+        """The actions of the present level that have been ticked off."""
         self.snow_cm: float | None = None
         self.causes: list[str] = []
         """What has started this evacuation besides the wind."""
@@ -73,6 +75,11 @@ class Structure:
         self.gates: list[tuple[Gauge, Gate]] = []
         self.rated = True
         self.set_gates()
+
+    def take_over(self, old: "Structure") -> None:
+        """Keeps what a restart would lose: that the wind has been watched all along."""
+        self.level, self.blind = old.level, old.blind
+        self.sighted_since, self.cleared_at = old.sighted_since, old.cleared_at
 
     def set_gates(self) -> None:
         """Follows a change of state, of a lowered limit, or of the wind's sector."""
@@ -106,6 +113,8 @@ class Structure:
 
     def next_share(self) -> float:
         """The load at which the level would rise."""
+        if self.down:
+            return math.inf
         return next((g.share for g in self.grounds if g.level.rank > self.held.rank), math.inf)
 
     def quiet_for(self, *grounds: Grounds) -> float:
@@ -157,7 +166,7 @@ class Structure:
                 self._weigh(gauge, gate, Moment(at, at, gauge.gust or 0.0, gauge.firm_mean))
 
     def _weigh(self, gauge: Gauge, gate: Gate, moment: Moment) -> None:
-        load = gate.in_force.load(moment.gust, moment.mean)
+        load = 0.0 if self.down else gate.in_force.load(moment.gust, moment.mean)
         for grounds in self.grounds:
             if load < grounds.share:
                 return
@@ -184,6 +193,8 @@ class Structure:
                 self.held, self.suspect_since = below, None
 
     def _real_level(self) -> Level:
+        if self.down:
+            return Level.NORMAL
         if self.held is not Level.NORMAL:
             return self.held
         if self.blind:
@@ -196,7 +207,7 @@ class Structure:
         rise = level.rank > previous.rank
         gone_blind = (
             self.blind
-            and not self.blindness_told
+            and not (self.blindness_told or self.down)
             and not any(gauge.starting(now) for gauge in self.eyes)
         )
         alarm = None
@@ -206,6 +217,7 @@ class Structure:
             self.alarm, self.acknowledged = None, False
 
         if level is not previous:
+            self.done.clear()
             events.append(self.level_event(previous, alarm, rise=rise))
         if gone_blind:
             self.blindness_told = True

@@ -32,6 +32,8 @@ class SensorView:
     mean: float | None
     provisional: bool
     """The mean covers under 5 minutes, so it raises no level yet."""
+    trend: str | None
+    """`rising`, `steady` or `falling`."""
     direction: float | None
     problem: Phrase | None
     rejected: Mapping[str, int]
@@ -44,6 +46,15 @@ class StateView:
     rated: bool
     gust_limit: float | None
     mean_limit: float | None
+
+
+@dataclass(frozen=True)
+class ActionView:
+    """A piece of advice that can be ticked off."""
+
+    id: str
+    text: Phrase
+    done: bool
 
 
 @dataclass(frozen=True)
@@ -64,6 +75,8 @@ class StructureView:
     states: tuple[StateView, ...]
     level: Level
     drill: bool
+    down: bool
+    """Taken down: it raises no alarm, and its level is `normal` whatever the wind."""
     blind: bool
     rated: bool
     alarm: int | None
@@ -76,6 +89,7 @@ class StructureView:
     peak: float | None
     mean: float | None
     provisional: bool
+    trend: str | None
     manual: bool
     estimated: bool
     gust_limit: float | None
@@ -85,6 +99,7 @@ class StructureView:
     snow_cm: float | None
     snow_limit_cm: float | None
     advice: tuple[Phrase, ...]
+    actions: tuple[ActionView, ...]
     notices: tuple[Phrase, ...]
     all_clear: AllClearView | None
     """Present during an evacuation."""

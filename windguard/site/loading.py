@@ -21,6 +21,7 @@ from windguard.textfile import read_toml
 
 @dataclass(frozen=True)
 class Site:
+    path: Path
     name: str
     voice: Voice
     exposure: Exposure
@@ -83,8 +84,9 @@ def load_site(path: Path | str) -> Site:
         except UserError as error:
             raise UserError(f"{path}: structures {structure.id!r}: {error}") from None
     return Site(
+        path=path,
         name=table.name,
-        voice=Voice(unit=table.units, zone=table.timezone),
+        voice=Voice(table.language, table.units, table.timezone),
         exposure=table.terrain,
         rules=table.rules.rules,
         url=table.url,

@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from pydantic import AfterValidator, Field, PlainValidator, model_validator
 
+from windguard.language import LANGUAGES
 from windguard.limits import Exposure, parse_exposure
 from windguard.limits.anchors.installed import InstalledTable
 from windguard.monitor.readings import HIGHEST_POSSIBLE_SPEED
@@ -29,6 +30,16 @@ def _zone(name: object) -> ZoneInfo:
     near = [zone for folded, zone in known.items() if folded.endswith(f"/{text.casefold()}")]
     hint = suggest(near[0], near[:1]) if near else "write one such as 'Europe/Amsterdam'"
     raise ValueError(f"{text!r} is not a time zone; {hint}")
+
+
+def _language(name: object) -> str:
+    word = str(name).strip().casefold()
+    english = {"dutch": "nl", "german": "de", "french": "fr", "danish": "da"}
+    names = english | {own.casefold(): code for code, own in LANGUAGES.items()}
+    code = names.get(word) or re.split("[-_]", word)[0]
+    if code not in LANGUAGES:
+        raise ValueError(f"{name!r} is not offered; use one of: {', '.join(LANGUAGES)}")
+    return code
 
 
 def _measurable(speed: float) -> float:
@@ -108,6 +119,7 @@ class SiteTable(Table):
     terrain: Annotated[Exposure, PlainValidator(parse_exposure)]
     timezone: Annotated[ZoneInfo, PlainValidator(_zone)] = ZoneInfo("UTC")
     units: SpeedUnit = Unit.MS
+    language: Annotated[str, PlainValidator(_language)] = "en"
     url: Annotated[str, AfterValidator(_web_address)] | None = None
     people: PeopleTable = PeopleTable()
     public_status: bool = True

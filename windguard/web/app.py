@@ -6,11 +6,15 @@ from windguard.service import Service
 from windguard.web.acknowledge_link import link_routes
 from windguard.web.actions import action_routes
 from windguard.web.alerts import alert_routes
+from windguard.web.charts import chart_routes
 from windguard.web.gate import Gate
 from windguard.web.page import page_routes
+from windguard.web.people import people_routes
 from windguard.web.reading import reading_routes
 from windguard.web.refusals import answer_refusals
+from windguard.web.report import report_routes
 from windguard.web.session import session_routes
+from windguard.web.setup import setup_routes
 
 
 def create_app(service: Service) -> FastAPI:
@@ -21,6 +25,10 @@ def create_app(service: Service) -> FastAPI:
         reading_routes(service, gate),
         action_routes(service, gate),
         alert_routes(service, gate),
+        chart_routes(service, gate),
+        people_routes(service, gate),
+        setup_routes(service, gate),
+        report_routes(service, gate),
         session_routes(gate),
     ):
         app.include_router(router, prefix="/api/v1")

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Request
 from fastapi.responses import JSONResponse
 from pydantic import Field
 
-from windguard.language import catalog, phrase
+from windguard.language import page_words, phrase
 from windguard.schema import Table
 from windguard.service import Service
 from windguard.site.explanation import explain
@@ -82,6 +82,6 @@ def reading_routes(service: Service, gate: Gate) -> APIRouter:
     @router.get("/words")
     async def words() -> JSONResponse:
         language = service.site.voice.language
-        return JSONResponse({"language": language, "words": catalog(language, "page")})
+        return JSONResponse({"language": language, "words": page_words(language)})
 
     return router
