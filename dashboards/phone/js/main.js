@@ -1,5 +1,5 @@
 // Each part of the page is `{node, update(view)}`, and gets every view that the feed gives.
-import { createAlerts } from "./alerts.js";
+import { createSoundControl, createTakeover } from "./alarm.js";
 import { createBanner } from "./banner.js";
 import { createCards } from "./cards.js";
 import { el } from "./dom.js";
@@ -11,11 +11,10 @@ import { hasSignInLink, resumeSession } from "./session.js";
 import { createSimulatedStrip, createTop } from "./top.js";
 import { loadWords, say } from "./words.js";
 
-// One line for each view: its name, which is its #address and its word `view_<name>`, and its parts.
-const VIEWS = {
-  wind: [createFaults, createCards, createSensors],
-  alerts: [createAlerts],
-};
+const group = (parts) => ({
+  node: el("div.view", {}, ...parts.map((part) => part.node)),
+  update: (view) => parts.forEach((part) => part.update(view)),
+});
 
 async function start() {
   await loadWords();
@@ -23,14 +22,17 @@ async function start() {
   window.addEventListener("hashchange", () => hasSignInLink() && resumeSession());
 
   const head = [createSimulatedStrip(), createTop(), createBanner()];
-  const [drill, navigation] = [createDrillStrip(), createNavigation(VIEWS)];
+  const [drill, takeover] = [createDrillStrip(), createTakeover()];
+  const navigation = createNavigation(group([createFaults(), createCards(), createSoundControl(), createSensors()]));
+  window.addEventListener("hashchange", navigation.draw);
   document.body.replaceChildren(
     ...head.map((part) => part.node),
-    el("main", {}, drill.node, ...navigation.views),
+    el("main", {}, drill.node, navigation.stage),
     el("footer", {}, say("footer")),
     navigation.node,
+    takeover.node,
   );
-  follow((view) => [...head, drill, navigation].forEach((part) => part.update(view)));
+  follow((view) => [...head, takeover, drill, navigation].forEach((part) => part.update(view)));
 }
 
 start();

@@ -16,5 +16,5 @@ export async function loadWords() {
 }
 
 export function say(key, values = {}) {
-  return words[key].replace(/\{(\w+)\}/g, (_, name) => values[name]);
+  return (words[key] ?? key).replace(/\{(\w+)\}/g, (_, name) => values[name]);
 }

@@ -1,11 +1,11 @@
 // The Alerts view: the test, the drill, and who was told what.
-import { sendTest, setDrill } from "./actions.js";
-import { request } from "./api.js";
-import { el, setText } from "./dom.js";
-import { drillRuns } from "./drill.js";
-import { askToSignIn, forgetUser, session } from "./session.js";
-import { alertView, deliveryLine, waitingLine } from "./told.js";
-import { say } from "./words.js";
+import { sendTest, setDrill } from "../actions.js";
+import { request } from "../api.js";
+import { el, setText } from "../dom.js";
+import { drillRuns } from "../drill.js";
+import { askToSignIn, forgetUser, session } from "../session.js";
+import { alertView, deliveryLine, waitingLine } from "../told.js";
+import { say } from "../words.js";
 
 const REFRESH_MS = 2000;
 const OVERDUE_MS = 60_000;
@@ -52,7 +52,7 @@ function createChecks(tested) {
   return { node, update };
 }
 
-export function createAlerts() {
+export function create() {
   const checks = createChecks(() => turnTo(null));
   const [list, failure] = [el("div.history"), el("p.failure", { hidden: true })];
   const signIn = el("button", {}, say("alerts_sign_in"));
