@@ -92,7 +92,7 @@ class Composer:
 
         kind = _kind(real, view, before is not None)
         said = headline(kind, view.level)
-        if getattr(view, "down", False) and view.level is Level.NORMAL:
+        if view.down:
             said = phrase("alert.down")
         elif before == "drill":
             said = phrase("alert.not_a_drill", standing=said)

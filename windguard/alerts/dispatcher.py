@@ -59,7 +59,8 @@ class Dispatcher:
                 worker.thread.join(max(0.0, deadline - time.monotonic()))
 
     def alive(self) -> bool:
-        return all(worker.thread.is_alive() for worker in self._workers.values())
+        threads = (worker.thread for worker in self._workers.values())
+        return all(thread.ident is None or thread.is_alive() for thread in threads)
 
     def publish(self, entries: Sequence[Entry], views: Views) -> None:
         """Takes the events of one step of the monitor, and the structures as they are after it."""

@@ -168,7 +168,9 @@ class Worker:
             self._log_failure(alert, error.reason, retrying=retrying)
 
     def _log_failure(self, alert: Alert, reason: Phrase, *, retrying: bool) -> None:
-        self._log("alert_failed", alert, reason=self._say(reason), retrying=retrying)
+        self._log(
+            "alert_failed", alert, reason=self._say(reason), retrying=retrying, text=alert.text
+        )
 
     def _log(self, outcome: str, alert: Alert, **details: object) -> None:
         structures = alert.structures

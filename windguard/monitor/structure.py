@@ -211,7 +211,12 @@ class Structure:
             and not any(gauge.starting(now) for gauge in self.eyes)
         )
         alarm = None
-        if rise or gone_blind or (level is Level.UNRATED and self.alarm is None):
+        # A sensor that has only just been started gets its time to speak.
+        if (
+            (rise and level is not Level.NO_DATA)
+            or gone_blind
+            or (level is Level.UNRATED and self.alarm is None)
+        ):
             alarm = self.raise_alarm()
         elif level is Level.NORMAL:
             self.alarm, self.acknowledged = None, False

@@ -54,6 +54,11 @@ class SensorConfig:
         """Safe to show: it holds no login."""
         return self.address.shown
 
+    def reads_like(self, other: "SensorConfig") -> bool:
+        """Whether both give the same readings, wherever the sensor is said to stand."""
+        keys = "id", "format", "address", "format_settings"
+        return all(getattr(self, key) == getattr(other, key) for key in keys)
+
 
 def parse_sensor(table: dict[str, Any], source: str, folder: Path = Path()) -> SensorConfig:
     """`source` starts each error message; files that the table names are found from `folder`."""

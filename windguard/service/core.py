@@ -9,7 +9,7 @@ import math
 import threading
 import time
 import uuid
-from collections.abc import Container, Sequence
+from collections.abc import Callable, Container, Sequence
 from contextlib import ExitStack, suppress
 from datetime import UTC, datetime
 from functools import partial
@@ -23,13 +23,16 @@ from windguard.alerts.wording import one_line
 from windguard.language import phrase
 from windguard.monitor.commands import Acknowledge, Command, NotFoundError, RefusedError
 from windguard.monitor.events import Entry, Event
+from windguard.monitor.levels import Level
 from windguard.monitor.monitor import Monitor
 from windguard.monitor.readings import Reading, Report
+from windguard.monitor.specs import HAND_HELD, SiteSpec
 from windguard.monitor.views import Fault, StructureView
-from windguard.sensors.config import SensorConfig
-from windguard.sensors.feed import Feed
 from windguard.service import recovery
+from windguard.service.changes import Changes, worded
+from windguard.service.feeds import Feeds
 from windguard.service.power import PowerWatch
+from windguard.service.reloading import SiteWatch
 from windguard.service.status import status_of
 from windguard.site import Site
 from windguard.store import StoreError
@@ -45,6 +48,7 @@ STATUS_REUSE_SECONDS = 0.1
 SAVE_SECONDS = 30.0
 CONFIRM_SECONDS = 2.0
 LONGEST_NAME = 64
+_ALERTS_DEPEND_ON = ("alerts", "name", "voice", "url")
 
 logger = logging.getLogger(__name__)
 
@@ -63,13 +67,13 @@ class Service:
         self._recorder = Recorder(self.database)
         self._state = StateFile(data)
         self._power = PowerWatch()
-        hooks = Hooks(self._report, self._changed, self._live_status, self.acknowledge_ticket)
-        self._alerts = Dispatcher(site.alerts, site.name, site.voice, hooks, site.url)
+        self._alerts = self._dispatcher_for(site)
+        self._site_file = SiteWatch(site.path, partial(self.apply, actor=None, commit=None))
         self._spec = site.spec()
         self._monitor = Monitor(self._spec, time.monotonic())
-        self._feeds: dict[str, Feed] = {}
+        self._feeds = Feeds(self._deliver)
         self._lasting_faults: list[Fault] = []
-        self._logged_faults: set[str] = set()
+        self._changes = Changes()
         self._ticked_at = self._saved_at = time.monotonic()
         self._status: tuple[float, dict[str, Any]] = (-math.inf, {})
         self._steps = 0
@@ -89,13 +93,14 @@ class Service:
             stack.callback(self._report, Event("stopped"))
             self._ticked_at = time.monotonic()
             with self._lock:
-                self._pass_on(Event("started", details={"simulated": self._simulated}))
+                started = Event("started", details={"simulated": self._simulated})
+                self._pass_on(started, *self._limit_events())
                 self._alerts.publish([], self._views())
             self._alerts.start()
-            stack.callback(self._alerts.stop)
             stack.callback(self._stop_watching)
-            for sensor in self.site.sensors:
-                self._start_feed(sensor)
+            self._feeds.run(self.site.sensors)
+            self._site_file.start()
+            stack.callback(self._site_file.stop)
             self._ticker.start()
             threading.Thread(target=self._load_accounts, name="accounts", daemon=True).start()
             self._cleanup = stack.pop_all()
@@ -112,11 +117,11 @@ class Service:
         if now - made_at < STATUS_REUSE_SECONDS:
             return status
         with self._lock:
-            now, steps = time.monotonic(), self._steps
+            now, steps, site = time.monotonic(), self._steps, self.site
             sensors = self._monitor.sensors(now)
             structures = self._monitor.structures(sensors)
             faults = self._faults(now)
-        status = status_of(self.site, datetime.now(UTC), sensors, structures, faults)
+        status = status_of(site, datetime.now(UTC), sensors, structures, faults)
         status["simulated"] = self._simulated
         with self._lock:
             if steps == self._steps:
@@ -131,6 +136,50 @@ class Service:
             finally:
                 self._pass_on()
         self._confirm()
+
+    def apply(self, site: Site, actor: str | None, commit: Callable[[], None] | None) -> None:
+        """Puts a changed site in force. `commit` writes its file, once nothing speaks against."""
+        with self._site_file.busy:
+            spec = site.spec()
+            with self._lock:
+                self._refuse_dropped_evacuations(site)
+            if commit:
+                commit()
+                self._site_file.written()
+            with self._lock:
+                old_alerts = self._alerts
+                self._switch(site, spec)
+                self._pass_on(Event("site_changed", actor=actor))
+            if self._alerts is not old_alerts:
+                # A modem or a pin has room for one channel only.
+                old_alerts.stop()
+                self._alerts.start()
+            self._feeds.run(site.sensors)
+        self._confirm()
+
+    def _refuse_dropped_evacuations(self, site: Site) -> None:
+        dropped = {each.id for each in self.site.structures} - {each.id for each in site.structures}
+        for view in self._views(dropped).values():
+            if view.level is Level.EVACUATE and not view.drill:
+                raise RefusedError(phrase("reload.evacuated", name=view.name))
+
+    def _switch(self, site: Site, spec: SiteSpec) -> None:
+        now, old = time.monotonic(), self.site
+        same = {new.id for new in site.sensors if any(map(new.reads_like, old.sensors))}
+        monitor = Monitor(spec, now)
+        monitor.carry_on_from(self._monitor, {*same, HAND_HELD.id}, now)
+        if any(getattr(site, key) != getattr(old, key) for key in _ALERTS_DEPEND_ON):
+            saved, self._alerts = self._alerts.snapshot(), self._dispatcher_for(site)
+            self._alerts.restore(saved)
+        self.site, self._spec, self._monitor = site, spec, monitor
+        self._alerts.publish([], self._views())
+
+    def _dispatcher_for(self, site: Site) -> Dispatcher:
+        hooks = Hooks(self._report, self._changed, self._live_status, self.acknowledge_ticket)
+        return Dispatcher(site.alerts, site.name, site.voice, hooks, site.url)
+
+    def _limit_events(self) -> list[Event]:
+        return self._changes.in_limits(self._monitor.limits())
 
     def ticket(self, ticket: str) -> TicketView | None:
         """What an acknowledge link stands for; None if it is unknown or has expired."""
@@ -179,6 +228,8 @@ class Service:
 
     def _deliver(self, sensor: str, reports: Sequence[Report], arrived: float) -> None:
         with self._lock:
+            if all(sensor != known.id for known in self.site.sensors):
+                return
             unix_time = time.time() - (time.monotonic() - arrived)
             for report in reports:
                 if not isinstance(report, Reading):
@@ -201,7 +252,7 @@ class Service:
         if not events:
             return
         now = datetime.now(UTC)
-        entries = [Entry(uuid.uuid4().hex, now, event) for event in events]
+        entries = [Entry(uuid.uuid4().hex, now, worded(event, self.site.voice)) for event in events]
         self._steps += 1
         self._status = -math.inf, {}
         self._recorder.log(entries)
@@ -222,7 +273,7 @@ class Service:
         while not self._stopping.wait(TICK_SECONDS):
             try:
                 self._tick()
-                self._restart_dead_feeds()
+                self._feeds.revive()
             except Exception:
                 # If it goes on failing, the status route says that the monitor has stalled.
                 logger.exception("The monitor could not tick")
@@ -232,7 +283,7 @@ class Service:
             now = time.monotonic()
             self._monitor.tick(now)
             faults = self._faults(now)
-            self._pass_on(*self._fault_events(faults))
+            self._pass_on(*self._changes.in_faults(faults), *self._limit_events())
             told = self._alerts.remind(self._views) | self._tell_faults(faults)
             if told or (now - self._saved_at > SAVE_SECONDS and not self._monitor.at_rest):
                 self._save()
@@ -246,52 +297,27 @@ class Service:
             for structure in self._spec.structures:
                 if views[structure.id].blind:
                     covered.update(f"sensor:{sensor}" for sensor in structure.states[0].limits)
-        worth_telling = (fault for fault in faults if not fault.id.startswith("hint:"))
+        worth_telling = (
+            fault
+            for fault in faults
+            if not fault.id.startswith("hint:") or fault.id.endswith("low_battery")
+        )
         return self._alerts.review_faults(worth_telling, covered)
 
     def _faults(self, now: float) -> list[Fault]:
-        parts = self._recorder, self._state, self._alerts, self._power
-        faults = [*self._monitor.faults(now), *self._lasting_faults]
+        parts = self._recorder, self._state, self._alerts, self._power, self._site_file
+        faults = [*self._monitor.faults(now), *self._feeds.faults(), *self._lasting_faults]
         faults += [fault for part in parts for fault in part.faults()]
-        faults += [
-            Fault(f"hint:{sensor}:{hint.key}", phrase("sensor.fault", sensor=sensor, problem=hint))
-            for sensor, feed in self._feeds.items()
-            for hint in feed.notices()
-        ]
         if not all(part.alive() for part in parts):
             faults.append(Fault("service", phrase("service.part_dead")))
         return faults
-
-    def _fault_events(self, present: list[Fault]) -> list[Event]:
-        faults = {fault.id: fault.text for fault in present}
-        events = [
-            Event("fault", details={"fault": fault, "text": self.site.voice.say(text)})
-            for fault, text in faults.items()
-            if fault not in self._logged_faults
-        ]
-        ended = sorted(self._logged_faults - faults.keys())
-        self._logged_faults = set(faults)
-        return events + [Event("fault_ended", details={"fault": fault}) for fault in ended]
-
-    def _start_feed(self, sensor: SensorConfig) -> None:
-        feed = Feed(sensor, partial(self._deliver, sensor.id))
-        with self._lock:
-            self._feeds[sensor.id] = feed
-        feed.start()
-
-    def _restart_dead_feeds(self) -> None:
-        for sensor in self.site.sensors:
-            if not self._feeds[sensor.id].alive():
-                logger.error("The reader of sensor %r ended; starting it again", sensor.id)
-                self._feeds[sensor.id].stop()
-                self._start_feed(sensor)
 
     def _stop_watching(self) -> None:
         self._stopping.set()
         if self._ticker.is_alive():
             self._ticker.join()
-        for feed in self._feeds.values():
-            feed.stop()
+        self._feeds.run(())
+        self._alerts.stop()
 
     def _load_accounts(self) -> None:
         # The log's own fault tells of a broken database.

@@ -56,7 +56,12 @@ def _recover_from_log(database: Database, monitor: Monitor) -> None:
     for stored in queries.events(database, None, _EVENTS_SEARCHED):
         event = stored.event
         last_alarm = max(last_alarm, event.details.get("alarm") or 0)
-        if event.type == "level" and event.structure and event.level:
+        if (
+            event.type == "level"
+            and event.structure
+            and event.level
+            and not event.details.get("drill")
+        ):
             levels.setdefault(event.structure, event.level)
     evacuated = [each for each, level in levels.items() if level is Level.EVACUATE]
     monitor.relatch(evacuated, last_alarm, time.monotonic())

@@ -1,0 +1,43 @@
+from tests.support.basics import wait_for
+from tests.support.service import site_text
+
+BAR = '[[structures]]\nid = "bar"\ngust_limit = "40 m/s"\n'
+
+
+def ids(service):
+    return [structure["id"] for structure in service.status()["structures"]]
+
+
+def faults(service):
+    return {fault["id"]: fault["text"] for fault in service.status()["faults"]}
+
+
+def test_a_saved_site_file_is_taken_up_without_a_gap(serve, anemometer, webhook):
+    anemometer.blow(9)
+    service = serve(site_text(anemometer.source))
+    wait_for(lambda: service.status()["level"] == "normal")
+    hook = f'[[alerts]]\ntype = "webhook"\nurl = "{webhook.url}"'
+    changed = site_text(anemometer.source, more=BAR + hook, top='language = "Deutsch"')
+    service.site.write_text(changed.replace("height = 10", "height = 4"), "utf-16")
+    wait_for(lambda: ids(service) == ["main", "bar"])
+    assert round(service.structure()["gust_limit"], 2) == 19.86
+    anemometer.blow(21)
+    (alert,) = wait_for(lambda: [a for a in webhook.received if a["level"] == "evacuate"])
+    assert "RÄUMEN" in alert["text"].upper()
+    wait_for(lambda: [e["type"] for e in service.events()].count("limits") == 3)
+    assert "no_data" not in {event["level"] for event in service.events()}
+
+
+def test_a_broken_file_or_a_dropped_evacuation_leaves_the_old_site_running(serve, anemometer):
+    rules = "[rules]\nquiet_minutes = 0.01\n"
+    anemometer.blow(25)
+    service = serve(site_text(anemometer.source, more=BAR + rules))
+    wait_for(lambda: service.status()["level"] == "evacuate")
+    service.site.write_text("terrain = ")
+    wait_for(lambda: "mistake" in faults(service).get("site-file", ""))
+    service.site.write_text(site_text(anemometer.source, more=rules).replace('"main"', '"new"'))
+    wait_for(lambda: "being evacuated" in faults(service).get("site-file", ""))
+    assert (ids(service), service.status()["level"]) == (["main", "bar"], "evacuate")
+    anemometer.blow(2)
+    wait_for(lambda: service.act("all-clear").status_code == 200)
+    wait_for(lambda: ids(service) == ["new"] and "site-file" not in faults(service))

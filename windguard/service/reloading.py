@@ -1,0 +1,80 @@
+"""Notices that the site file has been saved, and hands over the new site if it is sound."""
+
+import logging
+import threading
+from collections.abc import Callable
+from pathlib import Path
+
+from windguard.errors import UserError
+from windguard.language import Phrase, phrase
+from windguard.monitor.commands import RefusedError
+from windguard.monitor.views import Fault
+from windguard.site import Site, load_site
+
+LOOK_SECONDS = 0.7
+
+logger = logging.getLogger(__name__)
+
+
+def _stamp(path: Path) -> tuple[int, ...]:
+    try:
+        found = path.stat()
+    except OSError:
+        return ()
+    return found.st_ino, found.st_size, found.st_mtime_ns
+
+
+class SiteWatch:
+    def __init__(self, path: Path, apply: Callable[[Site], None]) -> None:
+        self.busy = threading.RLock()
+        """Held while a site is being put in force, by whichever way it came."""
+        self._path, self._apply = path, apply
+        self._handled = self._last_look = _stamp(path)
+        self._waiting: Site | None = None
+        self._problem: Phrase | None = None
+        self._stopping = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="site-file", daemon=True)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def stop(self) -> None:
+        self._stopping.set()
+        self._thread.join()
+
+    def alive(self) -> bool:
+        return self._thread.is_alive()
+
+    def faults(self) -> list[Fault]:
+        problem = self._problem
+        return [Fault("site-file", problem)] if problem else []
+
+    def written(self) -> None:
+        """The file now holds the site that is being put in force."""
+        self._handled, self._waiting, self._problem = _stamp(self._path), None, None
+
+    def _run(self) -> None:
+        while not self._stopping.wait(LOOK_SECONDS):
+            with self.busy:
+                self._look()
+
+    def _look(self) -> None:
+        stamp, before = _stamp(self._path), self._last_look
+        self._last_look = stamp
+        # A file that is still being written may be a valid site with half its structures.
+        if stamp != before:
+            return
+        if stamp != self._handled:
+            self._handled, self._waiting = stamp, None
+            try:
+                self._waiting = load_site(self._path)
+            except UserError as error:
+                # The page is public, and the message may quote the file.
+                logger.error("The changed site file is not used: %s", error)
+                self._problem = phrase("reload.broken")
+        if self._waiting:
+            try:
+                self._apply(self._waiting)
+                self._waiting = self._problem = None
+            except RefusedError as refusal:
+                self._problem = phrase("reload.waiting", why=refusal.why)
