@@ -8,8 +8,12 @@ export class ApiError extends Error {
   }
 }
 
-export async function request(method, path, { body, timeout = 8000 } = {}) {
+/** Fires `change` when the server has taken an action, so that its result can show at once. */
+export const changes = new EventTarget();
+
+export async function request(method, path, { body, timeout = 8000, signal } = {}) {
   const abort = new AbortController();
+  signal?.addEventListener("abort", () => abort.abort());
   const timer = setTimeout(() => abort.abort(), timeout);
   let response, answer;
   try {
@@ -27,6 +31,7 @@ export async function request(method, path, { body, timeout = 8000 } = {}) {
     clearTimeout(timer);
   }
   if (!response.ok) throw new ApiError(response.status, answer.detail);
+  if (method !== "GET") changes.dispatchEvent(new Event("change"));
   return answer;
 }
 
