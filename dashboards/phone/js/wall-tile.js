@@ -1,0 +1,66 @@
+// One structure on the wall.
+import { el, setText } from "./dom.js";
+import { number } from "./format.js";
+import { createShape, levelWord } from "./levels.js";
+import { governing } from "./pending.js";
+import { say } from "./words.js";
+
+const ORDER = ["evacuate", "drill", "prepare", "watch", "no_data", "unrated", "normal", "down"];
+
+export function wallLook({ drill, down, level }) {
+  if (drill) return "drill";
+  return down && level === "normal" ? "down" : level;
+}
+
+export const wallWord = (look) => (look === "down" ? say("wall_down") : levelWord(look));
+
+export const shapeOf = (look) => (look === "down" ? "lost" : look);
+
+/** Within a level the site's own order stands, so that tiles do not swap with every gust. */
+export const inWallOrder = (structures) =>
+  [...structures].sort((a, b) => ORDER.indexOf(wallLook(a)) - ORDER.indexOf(wallLook(b)));
+
+function marksOf(structure, look) {
+  const marks = [
+    structure.blind && look !== "no_data" && say("wall_blind"),
+    !structure.rated && look !== "unrated" && say("mark_unrated"),
+    structure.suspect && say("mark_suspect"),
+    structure.manual && say("mark_manual"),
+  ];
+  return look === "down" ? [] : marks.filter(Boolean);
+}
+
+export function createTile() {
+  const [shape, name, word, marks] = [createShape(), el("h2"), el("b"), el("span")];
+  const [value, limit, bar, advice] = [el("b"), el("span"), el("div"), el("p.tile-advice")];
+  const bell = el("p.tile-waiting", {}, say("wall_waiting"));
+  const track = el("div.tile-track", { "aria-hidden": "true" }, bar);
+  const level = el("p.tile-level", {}, shape.node, word, marks);
+  const body = el("div.tile-body", {}, name, level, el("p.tile-wind", {}, value, limit), track, advice, bell);
+  const node = el("article.tile", {}, body);
+
+  function update(structure, waiting, { status: { units }, link }) {
+    const [look, live] = [wallLook(structure), link === "live"];
+    const colour = !live && look === "normal" ? "lost" : look;
+    const wind = governing(structure);
+    const measured = live && !structure.blind && look !== "down" ? wind.value : null;
+    node.dataset.id = structure.id;
+    node.dataset.level = colour;
+    node.classList.toggle("waiting", waiting);
+    node.classList.toggle("stale", !live);
+    shape.update(shapeOf(colour));
+    setText(name, structure.name);
+    name.style.setProperty("--letters", structure.name.length);
+    setText(word, live || look === "down" ? wallWord(look) : say("wall_was", { level: wallWord(look) }));
+    setText(marks, marksOf(structure, look).join(" · "));
+    level.style.setProperty("--letters", level.textContent.length);
+    setText(value, look === "down" ? "" : number(measured, units));
+    const against = wind.limit == null ? "" : `/ ${number(wind.limit, units)} `;
+    setText(limit, look === "down" ? "" : `${against}${units} · ${say(wind.kind)}`);
+    track.hidden = measured == null || wind.limit == null;
+    if (!track.hidden) bar.style.width = `${Math.min(measured / wind.limit, 1) * 100}%`;
+    setText(advice, structure.advice[0] ?? "");
+    bell.hidden = !waiting;
+  }
+  return { node, update };
+}
