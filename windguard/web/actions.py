@@ -105,6 +105,42 @@ class SetDrill(Action):
         return commands.SetDrill(self.running)
 
 
+class Evacuate(Action):
+    reason: Reason = ""
+
+    def command(self, target: str) -> Command:
+        return commands.OrderEvacuation(target, self.reason)
+
+
+class EvacuateAll(Evacuate):
+    def command(self, target: str) -> Command:
+        return commands.OrderEvacuation(None, self.reason)
+
+
+class SetDown(Action):
+    down: bool
+    reason: Reason = ""
+
+    def command(self, target: str) -> Command:
+        return commands.SetDown(target, self.down, self.reason)
+
+
+class TickAction(Action):
+    action: str
+    done: bool = True
+
+    def command(self, target: str) -> Command:
+        return commands.TickAction(target, self.action, self.done)
+
+
+class Note(Action):
+    text: Reason
+    structure: str | None = None
+
+    def command(self, target: str) -> Command:
+        return commands.Note(self.text, self.structure)
+
+
 # An id is the user's text and may hold a slash, hence `:path`.
 ACTIONS: dict[str, type[Action]] = {
     "/structures/{id:path}/state": SetState,
@@ -113,10 +149,15 @@ ACTIONS: dict[str, type[Action]] = {
     "/structures/{id:path}/lower-limit": LowerLimit,
     "/structures/{id:path}/restore-limit": RestoreLimit,
     "/structures/{id:path}/snow": SetSnow,
+    "/structures/{id:path}/evacuate": Evacuate,
+    "/structures/{id:path}/down": SetDown,
+    "/structures/{id:path}/action": TickAction,
     "/sensors/{id:path}/strike": Strike,
     "/sensors/{id:path}/service": SetInService,
     "/sensors/{id:path}/confirm-calm": ConfirmCalm,
     "/hand-reading": HandReading,
+    "/evacuate": EvacuateAll,
+    "/notes": Note,
     "/drill": SetDrill,
 }
 

@@ -1,8 +1,11 @@
 """Serves the phone page from memory, so that a failing disk cannot take it away."""
 
+import gzip
+import hashlib
+import re
 from pathlib import Path
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Request, Response
 
 _MEDIA_TYPES = {
     ".html": "text/html",
@@ -10,11 +13,22 @@ _MEDIA_TYPES = {
     ".js": "text/javascript",
     ".svg": "image/svg+xml",
 }
+_GZIP = re.compile(r"\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))", re.IGNORECASE)
 
 
 def page_folder() -> Path:
     in_wheel = Path(__file__).parent / "phone"
     return in_wheel if in_wheel.is_dir() else Path(__file__).parents[2] / "dashboards" / "phone"
+
+
+def compressed(response: Response, request: Request, level: int = 6) -> Response:
+    """Packs the answer if the client can unpack it: the Wi-Fi of a field is slow."""
+    response.headers["Vary"] = "Accept-Encoding"
+    if _GZIP.search(request.headers.get("Accept-Encoding", "")):
+        response.body = gzip.compress(response.body, level, mtime=0)
+        response.headers["Content-Encoding"] = "gzip"
+        response.headers["Content-Length"] = str(len(response.body))
+    return response
 
 
 def page_routes() -> APIRouter:
@@ -28,9 +42,15 @@ def page_routes() -> APIRouter:
     router = APIRouter()
 
     def add(name: str, content: bytes, media_type: str) -> None:
+        tag = f'"{hashlib.sha256(content).hexdigest()[:16]}"'
+        # A phone asks every time, so that it never runs an old page against a new server.
+        headers = {"ETag": f"W/{tag}", "Cache-Control": "no-cache", "Vary": "Accept-Encoding"}
+
         @router.api_route(f"/{name}", methods=["GET", "HEAD"])
-        async def file() -> Response:
-            return Response(content, media_type=media_type)
+        async def file(request: Request) -> Response:
+            if tag in request.headers.get("If-None-Match", ""):
+                return Response(status_code=304, headers=headers)
+            return compressed(Response(content, headers=headers, media_type=media_type), request)
 
     for name, (content, media_type) in files.items():
         add(name, content, media_type)

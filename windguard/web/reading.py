@@ -3,7 +3,7 @@
 import asyncio
 from datetime import UTC, datetime
 
-from fastapi import APIRouter, Request
+from fastapi import APIRouter, Request, Response
 from fastapi.responses import JSONResponse
 from pydantic import Field
 
@@ -15,6 +15,7 @@ from windguard.store import queries
 from windguard.store.accounts import Role
 from windguard.web.gate import Gate
 from windguard.web.inputs import read_query
+from windguard.web.page import compressed
 from windguard.web.refusals import RequestError
 
 
@@ -64,9 +65,9 @@ def reading_routes(service: Service, gate: Gate) -> APIRouter:
             await gate.admit(request, Role.VIEWER, patience=0)
 
     @router.get("/status")
-    async def status(request: Request) -> JSONResponse:
+    async def status(request: Request) -> Response:
         await admit_onlooker(request)
-        return JSONResponse(service.status())
+        return compressed(JSONResponse(service.status()), request, level=1)
 
     @router.get("/structures/{id:path}/limits")
     async def limits(request: Request) -> JSONResponse:
@@ -80,8 +81,9 @@ def reading_routes(service: Service, gate: Gate) -> APIRouter:
         return await asyncio.to_thread(_page_of_events, service, read_query(request, Paging))
 
     @router.get("/words")
-    async def words() -> JSONResponse:
+    async def words(request: Request) -> Response:
         language = service.site.voice.language
-        return JSONResponse({"language": language, "words": page_words(language)})
+        answer = JSONResponse({"language": language, "words": page_words(language)})
+        return compressed(answer, request)
 
     return router

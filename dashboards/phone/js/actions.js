@@ -6,7 +6,7 @@ import { speed, toMs } from "./format.js";
 import { askToSignIn, forgetUser, session } from "./session.js";
 import { say } from "./words.js";
 
-async function post(path, body) {
+export async function post(path, body) {
   try {
     return await request("POST", path, { body });
   } catch (error) {
@@ -15,17 +15,21 @@ async function post(path, body) {
   }
 }
 
-const send = (structure, action, body) => post(`structures/${encodeURIComponent(structure.id)}/${action}`, body);
+export const send = (structure, action, body) => post(`structures/${encodeURIComponent(structure.id)}/${action}`, body);
 
 // Not type=number: some browsers drop a decimal comma there, and 4,5 becomes 45.
-const decimalField = (label, name) =>
-  field(label, { name, required: true, inputmode: "decimal", pattern: "\\s*\\d{1,3}([.,]\\d+)?\\s*" });
-const decimal = (text) => Number(text.replace(",", "."));
+export const decimalField = (label, name, required = true) =>
+  field(label, { name, required, inputmode: "decimal", pattern: "\\s*\\d{1,3}([.,]\\d+)?\\s*" });
+export const decimal = (text) => Number(text.replace(",", "."));
 
-const signedIn = async () => Boolean(session.user) || askToSignIn();
+export const signedIn = async () => Boolean(session.user) || askToSignIn();
 
 export async function acknowledge(structure) {
   if (await signedIn()) await send(structure, "acknowledge", { alarm: structure.alarm });
+}
+
+export async function tick(structure, action, done) {
+  if (await signedIn()) await send(structure, "action", { action, done });
 }
 
 function limitOf(state, units) {

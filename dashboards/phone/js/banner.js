@@ -5,13 +5,15 @@ import { createShape, levelWord, siteLook } from "./levels.js";
 import { say } from "./words.js";
 
 function live({ status, silence }) {
-  const { level, structures, faults } = status;
+  const { level, faults } = status;
+  const structures = status.structures.filter(({ down }) => !down);
+  const look = siteLook(status);
+  if (look === "down") return { level: look, word: levelWord(look), summary: say("all_down"), freshness: "" };
   const worst = structures.filter((structure) => structure.level === level);
   const ages = worst.map((structure) => structure.age);
   const place =
     worst.length === 1 ? worst[0].name : say("some_structures", { n: worst.length, all: structures.length });
   const measured = age(ages.includes(null) ? null : Math.max(...ages) + silence);
-  const look = siteLook(status);
   return {
     level: look,
     word: levelWord(look),
@@ -34,7 +36,7 @@ export function createBanner() {
   const shape = createShape();
   const [word, summary, freshness] = [el("p.word"), el("p.summary"), el("p.age")];
   const text = el("div", {}, el("div", { role: "alert" }, word, summary), freshness);
-  const node = el("div.banner", {}, shape.node, text);
+  const node = el("section.banner", { "aria-label": say("site_level") }, shape.node, text);
 
   function update(view) {
     const shown = view.link === "live" ? live(view) : cutOff(view);

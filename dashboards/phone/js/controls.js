@@ -3,6 +3,7 @@ import { acknowledge, changeState, enterHandReading, enterSnow, giveAllClear } f
 import { failureText } from "./dialog.js";
 import { el, setText } from "./dom.js";
 import { countdown } from "./format.js";
+import { offerOptions } from "./options.js";
 import { session } from "./session.js";
 import { say } from "./words.js";
 
@@ -24,6 +25,7 @@ export function createControls() {
     el("span.change", {}, say("change")),
   );
   const allClear = el("button.all-clear", {}, say("all_clear"), hint);
+  const options = el("button.quiet.options", { "aria-haspopup": "dialog" }, say("options"));
   const snow = el("button.quiet");
   const byHand = el("button.by-hand", {}, say("hand_reading"));
   let shown, units, pressed;
@@ -46,6 +48,7 @@ export function createControls() {
   allClear.addEventListener("click", () => giveAllClear(shown));
   byHand.addEventListener("click", () => enterHandReading(units));
   snow.addEventListener("click", () => enterSnow(shown));
+  options.addEventListener("click", () => offerOptions(() => shown, units));
 
   function update(structure, status) {
     [shown, units] = [structure, status.units];
@@ -57,13 +60,14 @@ export function createControls() {
     setText(stateName, structure.states.find(({ id }) => id === structure.state)?.label ?? "");
     setText(snow, structure.snow_cm == null ? say("snow") : say("snow_entered", { depth: structure.snow_cm }));
     snow.disabled = onlyLooks;
-    snow.hidden = onlyLooks && structure.snow_cm == null;
-    byHand.hidden = onlyLooks || !(structure.blind || structure.manual);
+    snow.hidden = structure.down || (onlyLooks && structure.snow_cm == null);
+    options.hidden = onlyLooks;
+    byHand.hidden = onlyLooks || structure.down || !(structure.blind || structure.manual);
     allClear.hidden = !structure.all_clear;
     if (structure.all_clear) {
       allClear.disabled = onlyLooks || !structure.all_clear.quiet || structure.all_clear.wait > 0;
       setText(hint, allClearHint(structure.all_clear));
     }
   }
-  return { urgent, failure, others: [byHand, allClear, state], snow, update };
+  return { urgent, failure, others: [byHand, allClear, state], seldom: [snow, options], update };
 }

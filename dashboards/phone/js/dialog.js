@@ -16,14 +16,37 @@ export function choice(name, value, label, note, checked) {
 /** As a tap on Cancel, which does nothing while an action is under way. */
 export const dismiss = () => document.querySelector("dialog .buttons button")?.click();
 
+function present(dialog) {
+  document.body.append(dialog);
+  dialog.showModal();
+  return new Promise((resolve) => dialog.addEventListener("close", () => resolve(dialog.remove())));
+}
+
+// The focus starts on the title, so that a phone's keyboard does not cover the question.
+const titleOf = (title) => el("h2", { tabindex: -1, autofocus: true }, title);
+
+/** A menu of `{label, run, danger}`. Entries that are false are left out. */
+export async function offer(title, entries) {
+  const [menu, cancel] = [el("div.menu"), el("button", {}, say("cancel"))];
+  const dialog = el("dialog", { "aria-label": title }, el("div.sheet", {}, titleOf(title), menu, el("div.buttons", {}, cancel)));
+  let chosen;
+  for (const { label, run, danger } of entries.filter(Boolean)) {
+    menu.appendChild(el(danger ? "button.danger" : "button", {}, label)).addEventListener("click", () => {
+      chosen = run;
+      dialog.close();
+    });
+  }
+  cancel.addEventListener("click", () => dialog.close());
+  await present(dialog);
+  chosen?.();
+}
+
 /** Runs `act` with the form's values on confirmation. Resolves to whether that succeeded. */
-export function ask({ title, content, confirm, act }) {
+export async function ask({ title, content, confirm, act, danger }) {
   const failure = el("p.failure", { role: "alert", hidden: true });
   const cancel = el("button", { type: "button" }, say("cancel"));
-  const submit = el("button.primary", {}, confirm);
-  // The focus starts on the title, so that a phone's keyboard does not cover the question.
-  const heading = el("h2", { tabindex: -1, autofocus: true }, title);
-  const form = el("form", {}, heading, ...content, failure, el("div.buttons", {}, cancel, submit));
+  const submit = el(danger ? "button.primary.danger" : "button.primary", {}, confirm);
+  const form = el("form", {}, titleOf(title), ...content, failure, el("div.buttons", {}, cancel, submit));
   const dialog = el("dialog", { "aria-label": title }, form);
   let done = false;
 
@@ -43,12 +66,6 @@ export function ask({ title, content, confirm, act }) {
     }
     submit.disabled = cancel.disabled = false;
   });
-  document.body.append(dialog);
-  dialog.showModal();
-  return new Promise((resolve) => {
-    dialog.addEventListener("close", () => {
-      dialog.remove();
-      resolve(done);
-    });
-  });
+  await present(dialog);
+  return done;
 }

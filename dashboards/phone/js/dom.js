@@ -18,6 +18,12 @@ export function setText(node, text) {
   node.hidden = !text;
 }
 
+export function button(selector, label, onClick) {
+  const node = el(selector, {}, label);
+  node.addEventListener("click", onClick);
+  return node;
+}
+
 export function setList(list, texts) {
   while (list.children.length > texts.length) list.lastChild.remove();
   texts.forEach((text, i) => setText(list.children[i] ?? list.appendChild(el("li")), text));
@@ -32,3 +38,9 @@ export function arrange(parent, nodes) {
   });
   if (document.activeElement !== focused) focused?.focus({ preventScroll: true });
 }
+
+/** Several parts as one. */
+export const group = (selector, parts) => ({
+  node: el(selector, {}, ...parts.map((part) => part.node)),
+  update: (view) => parts.forEach((part) => part.update(view)),
+});

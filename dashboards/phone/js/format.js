@@ -7,6 +7,11 @@ export function number(speed, unit) {
   return speed == null ? "–" : (Math.floor((speed / IN_MS[unit]) * 10 + 1e-6) / 10).toFixed(1);
 }
 
+// Where each force from 1 to 12 begins, in m/s (WMO).
+const BEAUFORT = [0.3, 1.6, 3.4, 5.5, 8, 10.8, 13.9, 17.2, 20.8, 24.5, 28.5, 32.7];
+
+export const beaufort = (mean) => BEAUFORT.filter((start) => mean >= start).length;
+
 export const toMs = (value, unit) => value * IN_MS[unit];
 
 export const speed = (value, unit) => `${number(value, unit)} ${unit}`;

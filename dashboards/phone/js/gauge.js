@@ -7,7 +7,7 @@ import { say } from "./words.js";
 // The track runs past the limit, so that wind over it looks over it.
 const TRACK_END = 1.15;
 
-function place(node, share) {
+export function place(node, share) {
   node.style.setProperty("--at", `${Math.min(share / TRACK_END, 1) * 100}%`);
 }
 
@@ -18,18 +18,21 @@ function band(share, shares) {
 }
 
 export function createGauge(kind) {
-  const [figure, unit, limitText] = [el("span.value"), el("span.unit"), el("span.limit")];
+  const [figure, unit, limitText] = [el("span.value"), el("span.unit"), el("p.limit")];
   const [bar, peakMark, noteText] = [el("div.bar"), el("div.peak"), el("p.note")];
   const ticks = [el("div.tick"), el("div.tick"), el("div.tick.end")];
   const track = el("div.track", { "aria-hidden": "true" }, bar, ...ticks, peakMark);
-  const figures = el("p.figures", {}, el("span.label", {}, say(kind)), figure, unit, limitText);
-  const node = el(`div.gauge.${kind}`, {}, figures, track, noteText);
+  const asideText = el("span.beside");
+  const heading = el("p.heading", {}, el("span.label", {}, say(kind)), asideText);
+  const figures = el("p.figures", {}, figure, unit);
+  const node = el(`div.gauge.${kind}`, {}, heading, figures, track, limitText, noteText);
 
   /** `doubtful` wind is never drawn green. */
-  function update({ value, limit, peak, note, doubtful }, { units, shares }) {
+  function update({ value, limit, peak, aside, note, doubtful }, { units, shares }) {
     setText(figure, number(value, units));
     setText(unit, units);
     setText(limitText, limit == null ? say("no_limit") : say("limit", { speed: speed(limit, units) }));
+    setText(asideText, aside);
     setText(noteText, note);
     track.hidden = limit == null;
     if (track.hidden) return;

@@ -97,5 +97,5 @@ export function createNavigation(wind) {
     draw();
   }
 
-  return { node: el("nav", { "aria-label": say("views") }, ...tabs), stage, update, draw };
+  return { node: el("nav", { "aria-label": say("views") }, ...tabs), stage, update };
 }

@@ -1,24 +1,26 @@
-// The lists that concern the whole site.
+// The panels that concern the whole site.
 import { confirmCalm, enterHandReading } from "./actions.js";
-import { el, setList, setText } from "./dom.js";
+import { arrange, button, el, setList, setText } from "./dom.js";
 import { age, compassPoint, speed } from "./format.js";
+import { evacuateAll, offerSensorOptions, writeNote } from "./options.js";
 import { session } from "./session.js";
 import { say } from "./words.js";
 
-function createPanel(kind, linesOf) {
-  const list = el("ul");
-  const node = el(`section.panel.${kind}`, { hidden: true }, el("h2", {}, say(kind)), list);
+const onlyLooks = () => session.user?.role === "viewer";
 
-  function update(view) {
-    const lines = view.status ? linesOf(view) : [];
-    node.hidden = !lines.length;
-    setList(list, lines);
+export function createFaults() {
+  const list = el("ul");
+  const node = el("section.panel.faults", { hidden: true }, el("h2", {}, say("faults")), list);
+
+  function update({ status }) {
+    node.hidden = !status?.faults.length;
+    setList(list, status?.faults.map(({ text }) => text) ?? []);
   }
   return { node, update };
 }
 
 function sensorLine(sensor, { status, silence }) {
-  const parts = [sensor.id];
+  const parts = [];
   if (!sensor.in_service) parts.push(say("out_of_service"));
   else if (!sensor.ok) parts.push(say("not_working"));
   else {
@@ -28,23 +30,51 @@ function sensorLine(sensor, { status, silence }) {
   return [...parts, age(sensor.age == null ? null : sensor.age + silence)].join(" · ");
 }
 
-export const createFaults = () => createPanel("faults", ({ status }) => status.faults.map(({ text }) => text));
+function createSensorRow(id) {
+  let shown;
+  const line = el("small");
+  const options = button("button.quiet.options", say("options"), () => offerSensorOptions(shown));
+  const calm = button("button.calm", say("calm", { sensor: id }), () => confirmCalm(shown));
+  options.setAttribute("aria-label", `${say("options")} ${id}`);
+
+  function update(sensor, view) {
+    shown = sensor;
+    setText(line, sensorLine(sensor, view));
+    options.hidden = onlyLooks();
+    calm.hidden = onlyLooks() || !sensor.long_calm;
+  }
+  return { node: el("li", {}, el("p", {}, el("strong", {}, id), line), options, calm), update };
+}
 
 export function createSensors() {
-  const panel = createPanel("sensors", (view) => view.status.sensors.map((sensor) => sensorLine(sensor, view)));
-  const [byHand, calm] = [el("button.quiet", {}, say("hand_reading")), el("button.quiet")];
-  let units, becalmed;
-  byHand.addEventListener("click", () => enterHandReading(units));
-  calm.addEventListener("click", () => confirmCalm(becalmed));
-  panel.node.append(byHand, calm);
+  const list = el("ul");
+  const node = el("section.panel.sensors", { hidden: true }, el("h2", {}, say("sensors")), list);
+  let rows = new Map();
 
   function update(view) {
-    panel.update(view);
-    const mayAct = session.user?.role !== "viewer";
-    const candidates = view.status?.sensors.filter((sensor) => sensor.long_calm) ?? [];
-    [units, becalmed] = [view.status?.units, candidates.find((sensor) => !sensor.ok) ?? candidates[0]];
-    byHand.hidden = !mayAct;
-    setText(calm, mayAct && becalmed ? say("calm", { sensor: becalmed.id }) : "");
+    const sensors = view.status?.sensors ?? [];
+    node.hidden = !sensors.length;
+    rows = new Map(sensors.map(({ id }) => [id, rows.get(id) ?? createSensorRow(id)]));
+    for (const sensor of sensors) rows.get(sensor.id).update(sensor, view);
+    arrange(list, [...rows.values()].map((row) => row.node));
   }
-  return { node: panel.node, update };
+  return { node, update };
+}
+
+export function createSiteActions() {
+  let units;
+  const menu = el(
+    "div.menu",
+    {},
+    button("button.danger", say("do_evacuate_all"), evacuateAll),
+    button("button", say("do_note"), () => writeNote()),
+    button("button", say("hand_reading"), () => enterHandReading(units)),
+  );
+  const node = el("section.panel.site", { hidden: true }, el("h2", {}, say("whole_site")), menu);
+
+  function update({ status }) {
+    units = status?.units;
+    node.hidden = !status || onlyLooks();
+  }
+  return { node, update };
 }

@@ -3,16 +3,14 @@ import { pause, request } from "./api.js";
 
 let words;
 
+export async function fetchWords() {
+  const answer = await request("GET", "words", { timeout: 3000 });
+  document.documentElement.lang = answer.language;
+  words = answer.words;
+}
+
 export async function loadWords() {
-  while (!words) {
-    try {
-      const answer = await request("GET", "words", { timeout: 3000 });
-      document.documentElement.lang = answer.language;
-      words = answer.words;
-    } catch {
-      await pause(1000);
-    }
-  }
+  while (!words) await fetchWords().catch(() => pause(1000));
 }
 
 export function say(key, values = {}) {
