@@ -64,3 +64,43 @@ def test_50_evacuations_to_4_recipients_outlast_time_outs_429s_500s_and_kill_9(
             return all(last.get(tent) == "evacuate" for tent in limits)
 
         wait_for(lambda: all(map(has_every_evacuation_last, receivers)), 50)
+
+
+def test_200_alerts_leave_everyone_with_the_latest_state_and_no_evacuation_untold(
+    serve, anemometer, webhook
+):
+    chance = random.Random(7)
+    tents = [f"tent{n}" for n in range(10)]
+    more = "".join(f'[[structures]]\nid = "{tent}"\n{LIMIT}\n' for tent in tents)
+    with closing(WebhookReceiver()) as second:
+        receivers = webhook, second
+        for receiver in receivers:
+            receiver.script = chance.choices([200, 429, 500, HANG], [14, 3, 3, 1], k=20)
+        more += "".join(map(hook, receivers)) + "[rules]\nquiet_minutes = 0.001"
+        anemometer.blow(1)
+        service = serve(site_text(anemometer.source, structure=LIMIT, more=more))
+        levels, heard_before_order = {}, {}
+        for number in range(200):
+            tent = chance.choice(tents)
+            if levels.get(tent) == "evacuate":
+                wait_for(lambda t=tent: service.act("all-clear", t).status_code == 200)
+                levels[tent] = "normal"
+            else:
+                heard_before_order[tent] = [len(each.received) for each in receivers]
+                assert service.act("evacuate", tent).status_code == 200
+                levels[tent] = "evacuate"
+            if number % 67 == 40:
+                service.kill()
+                service.start()
+
+        def is_up_to_date(place, receiver):
+            for tent, level in levels.items():
+                since = receiver.received[heard_before_order[tent][place] :]
+                about = [body for body in since if tent in body["structures"]]
+                # An evacuation that ended during an outage is named in the message of its end.
+                named = (b["level"] == "evacuate" or "was evacuated" in b["text"] for b in about)
+                if not (any(named) and about[-1]["level"] == level):
+                    return False
+            return True
+
+        wait_for(lambda: all(is_up_to_date(*pair) for pair in enumerate(receivers)), 120)

@@ -88,7 +88,7 @@ def test_a_real_record_evacuates_at_each_gust_at_the_limit_and_never_before(shar
 
 
 def test_the_all_clear_comes_after_the_quiet_time_and_a_gap_is_no_data(site, tmp_path):
-    rows = [(minute, 15 if minute == 2 else 3) for minute in [*range(40), 50]]
+    rows = [(minute, 15 if minute == 2 else 3 + minute % 2) for minute in [*range(40), 50]]
     path = tmp_path / "wind.csv"
     path.write_text(
         "time,speed_ms,gust_ms,direction_deg\n"

@@ -69,7 +69,12 @@ class Voice:
     def say(self, said: Phrase) -> str:
         topic, _, key = said.key.partition(".")
         values = {name: self._spoken(value) for name, value in said.values.items()}
-        return catalog(self.language, topic)[key].format_map(values)
+        try:
+            wording = catalog(self.language, topic)[key]
+        except (KeyError, FileNotFoundError):
+            # A gap in a translation must not take the page away.
+            wording = catalog("en", topic)[key]
+        return wording.format_map(values)
 
     def _spoken(self, value: object) -> object:
         if isinstance(value, Phrase):

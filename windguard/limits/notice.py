@@ -17,7 +17,8 @@ def notices(book: Book, exposure: Exposure, placement: Placement, today: date) -
     if book.generic:
         found.append(phrase("book.generic"))
     if book.season is not None and today not in book.season:
-        found.append(phrase("book.out-of-season", season=str(book.season)))
+        start, end = (date(2000, *day) for day in (book.season.start, book.season.end))
+        found.append(phrase("book.out-of-season", start=start, end=end))
     if not placement.station:
         zmin = max(terrain.zmin for terrain in exposure.terrains)
         if placement.height < book.top:
