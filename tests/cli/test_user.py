@@ -11,7 +11,9 @@ def test_add_list_and_remove(tmp_path):
     *hint, token = added.stdout.splitlines()
     assert "/#token=" in "".join(hint)
     with closing(Database(data)) as database:
-        assert Accounts(database).identify(token) == User("[b]Ann", Role.OFFICER)
+        accounts = Accounts(database)
+        accounts.load()
+        assert accounts.identify(token) == User("[b]Ann", Role.OFFICER)
     assert windguard("user", "list", "--data", data).stdout == "officer  [b]Ann\n"
     assert windguard("user", "remove", "[b]ann", "--data", data).returncode == 0
     again = windguard("user", "remove", "[b]ann", "--data", data)

@@ -23,7 +23,9 @@ def service(monkeypatch):
     monkeypatch.setattr(gate, "RECHECK_SECONDS", -1)
     return SimpleNamespace(
         site=SimpleNamespace(voice=Voice(), public_status=False, alerts=()),
-        accounts=SimpleNamespace(identify={"good": User("Ann", Role.OFFICER)}.get),
+        accounts=SimpleNamespace(
+            identify={"good": User("Ann", Role.OFFICER)}.get, load=lambda: None
+        ),
         status=lambda: {"level": "normal"},
         command=lambda command, actor: None,
     )
@@ -61,7 +63,7 @@ def test_a_stalled_monitor_never_looks_alive(service, ask):
 
 def test_a_broken_database_locks_no_known_officer_out(service, ask):
     assert ask("GET", "/status") == 200
-    service.accounts.identify = raising(StoreError(Path("log"), "full"))
+    service.accounts.load = raising(StoreError(Path("log"), "full"))
     assert ask("POST", "/structures/main/acknowledge") == 200
     assert ask("GET", "/status", {"Authorization": "Bearer other"}) == 503
 
@@ -69,7 +71,7 @@ def test_a_broken_database_locks_no_known_officer_out(service, ask):
 def test_status_does_not_wait_for_a_hanging_database(service, ask):
     assert ask("GET", "/status") == 200
     release = threading.Event()
-    service.accounts.identify = lambda token: release.wait(60) and None
+    service.accounts.load = lambda: release.wait(60)
     try:
         assert [ask("GET", "/status") for _ in range(3)] == [200] * 3
     finally:
@@ -78,5 +80,5 @@ def test_status_does_not_wait_for_a_hanging_database(service, ask):
 
 def test_a_token_that_is_gone_stops_working(service, ask):
     assert ask("POST", "/structures/main/acknowledge") == 200
-    service.accounts.identify = lambda token: None
+    service.accounts.load = lambda: setattr(service.accounts, "identify", {}.get)
     assert ask("POST", "/structures/main/acknowledge") == 401

@@ -12,7 +12,8 @@ from windguard.demo.storm import PERIOD, STORY
 from windguard.service import Service
 from windguard.site import load_site
 from windguard.store.accounts import Role
-from windguard.web.server import listen, page_address, serve, until_stopped
+from windguard.web.address import page_address
+from windguard.web.server import listen, serve, until_stopped
 
 
 def command(port: Port = 8080, host: Host = "127.0.0.1") -> None:
@@ -25,9 +26,9 @@ def command(port: Port = 8080, host: Host = "127.0.0.1") -> None:
     ):
         site = load_site(write_site(Path(folder), source))
         with Service(site, Path(folder) / "data", simulated=True) as service:
-            token = service.accounts.add("Demo officer", Role.OFFICER)
+            token = service.accounts.add("Demo admin", Role.ADMIN)
             typer.echo(
-                "WindGuard demo. The wind is SIMULATED. This link signs you in as an officer:\n\n"
+                "WindGuard demo. The wind is SIMULATED. This link signs you in as an admin:\n\n"
                 f"  {page_address(listener)}#token={token}\n\n{STORY}\n\n"
                 f"The storm returns every {PERIOD / 60:g} minutes. Ctrl-C stops the demo."
             )

@@ -32,13 +32,17 @@ def _explain(error: Exception) -> tuple[int, Phrase]:
     return 503, phrase("web.stalled" if isinstance(error, StalledError) else "web.store")
 
 
+def refusal(error: Exception, service: Service) -> JSONResponse:
+    status, why = _explain(error)
+    headers = error.headers if isinstance(error, RequestError) else None
+    if status == 401:
+        headers = {"WWW-Authenticate": "Bearer"}
+    return JSONResponse({"detail": service.site.voice.say(why)}, status, headers)
+
+
 def answer_refusals(app: FastAPI, service: Service) -> None:
     async def answer(_request: Request, error: Exception) -> JSONResponse:
-        status, why = _explain(error)
-        headers = error.headers if isinstance(error, RequestError) else None
-        if status == 401:
-            headers = {"WWW-Authenticate": "Bearer"}
-        return JSONResponse({"detail": service.site.voice.say(why)}, status, headers)
+        return refusal(error, service)
 
     for kind in (RequestError, CommandError, StalledError, StoreError):
         app.add_exception_handler(kind, answer)

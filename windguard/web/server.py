@@ -3,14 +3,20 @@
 import errno
 import signal
 import socket
+import ssl
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NoReturn
 
 import uvicorn
 
 from windguard.errors import UserError
 from windguard.service import Service
+from windguard.web.address import page_address
 from windguard.web.app import create_app
+from windguard.web.inputs import limit_bodies
 
 HEADERS = {
     # Old is not fresh: nothing is ever answered from a cache.
@@ -41,12 +47,43 @@ def listen(host: str, port: int) -> socket.socket:
         raise UserError(f"cannot listen on {host} port {port}: {remedy}.") from None
 
 
-def page_address(listener: socket.socket) -> str:
-    host, port = listener.getsockname()[:2]
-    if host in ("0.0.0.0", "::"):
-        # Raspberry Pi OS announces this name on the local network.
-        host = f"{socket.gethostname().partition('.')[0]}.local"
-    return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
+@dataclass(frozen=True)
+class Tls:
+    certificate: Path
+    key: Path
+
+
+def checked_tls(certificate: Path | None, key: Path | None) -> Tls | None:
+    """Call this before starting the service: uvicorn would fail later, with a traceback."""
+    if certificate is None and key is None:
+        return None
+    if certificate is None or key is None:
+        raise UserError("--tls-cert and --tls-key go together; give both, or neither.")
+    for option, path in (("--tls-cert", certificate), ("--tls-key", key)):
+        try:
+            path.open("rb").close()
+        except OSError as error:
+            raise UserError(
+                f"{path}: {error.strerror}; give {option} a file that this user may read."
+            ) from None
+
+    def no_passphrase() -> NoReturn:
+        raise UserError(
+            f"{key}: the key has a passphrase, which nobody can type after a power cut; "
+            "remove it with `openssl pkey -in KEY -out NEW_KEY`."
+        )
+
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    problem = f"{certificate}: not a certificate in PEM form; check --tls-cert."
+    try:
+        context.load_verify_locations(certificate)
+        problem = f"{key}: not the private key of {certificate} in PEM form; check --tls-key."
+        context.load_cert_chain(certificate, key, no_passphrase)
+    except ssl.SSLError as error:
+        if error.reason in ("EE_KEY_TOO_SMALL", "CA_MD_TOO_WEAK"):
+            problem = f"{certificate}: too weak; make one with RSA 2048 and SHA-256, or better."
+        raise UserError(problem) from None
+    return Tls(certificate, key)
 
 
 @contextmanager
@@ -57,9 +94,13 @@ def until_stopped() -> Iterator[None]:
         yield
 
 
-def serve(service: Service, listener: socket.socket) -> None:
+def serve(service: Service, listener: socket.socket, tls: Tls | None = None) -> None:
+    app = create_app(service)
+    app.state.address = page_address(listener, secure=tls is not None)
     config = uvicorn.Config(
-        create_app(service),
+        limit_bodies(app, service),
+        ssl_certfile=tls.certificate if tls else None,
+        ssl_keyfile=tls.key if tls else None,
         headers=list(HEADERS.items()),
         server_header=False,
         access_log=False,  # The path of an acknowledge link is a secret.
