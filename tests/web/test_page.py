@@ -2,6 +2,8 @@
 
 import re
 
+import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.support.basics import wait_for
@@ -10,6 +12,7 @@ from windguard.language import page_words
 from windguard.web.page import page_folder
 
 LEVELS = ("normal", "unrated", "no_data", "watch", "prepare", "evacuate")
+SIZES = ({"width": 360, "height": 640}, {"width": 1920, "height": 1080})
 
 # The lowest WCAG contrast ratio of any text that is shown, and the smallest side of any button.
 MEASURE = """() => {
@@ -33,7 +36,9 @@ def button(place, name):
     return place.get_by_role("button", name=name)
 
 
-def test_a_storm_is_handled_by_touch(fair, weather, phone):
+@pytest.mark.parametrize("size", SIZES)
+def test_a_storm_is_handled_by_touch(fair, weather, phone, size):
+    phone.set_viewport_size(size)
     running = fair(quiet_minutes=0.03)
     requests = []
     phone.on("request", lambda request: requests.append(request.url))
@@ -52,17 +57,18 @@ def test_a_storm_is_handled_by_touch(fair, weather, phone):
     button(dialog, "Confirm").tap()
     expect(tent.locator(".gust .limit")).to_have_text(re.compile(r"limit 11[12]\.\d km/h"))
 
-    button(tent, "Change").focus()
     weather.speed = 15
     expect(banner).to_contain_text("Evacuate")
     expect(first.locator("h2")).to_have_text("<img src=x>Bar")
-    expect(button(tent, "Change")).to_be_focused()
-    expect(button(first, "Acknowledge")).to_be_in_viewport()
-    expect(button(first, "All-clear")).to_be_disabled()
     with phone.expect_request("**/acknowledge") as sent:
-        button(first, "Acknowledge").tap()
+        button(dialog, "Acknowledge").tap()
     assert sent.value.post_data_json == {"alarm": running.status()["structures"][1]["alarm"]}
     expect(first).to_contain_text("Acknowledged")
+    expect(button(first, "All-clear")).to_be_disabled()
+    clear_out = first.get_by_role("checkbox", name="Evacuate and keep people away")
+    expect(clear_out).to_be_in_viewport()
+    clear_out.tap()
+    expect(clear_out).to_be_checked()
 
     weather.speed = 2
     button(first, "All-clear").tap()
@@ -85,13 +91,16 @@ def test_a_lost_server_is_never_green_and_a_failed_action_says_so(fair, phone):
     expect(phone.locator(".account")).not_to_have_text("Sign in")
     green = phone.locator("[data-level=normal]")
     expect(green.first).to_be_visible()
+    button(dialog, "Acknowledge").tap()
+    expect(dialog).to_have_count(0)
 
     running.kill()
     expect(banner).to_contain_text("No connection")
     expect(banner).to_contain_text("Last known: Evacuate")
     expect(green).to_have_count(0)
-    button(phone, "Acknowledge").first.tap()
+    phone.get_by_role("checkbox").first.tap()
     expect(phone.get_by_text("No answer from WindGuard")).to_be_visible()
+    expect(phone.get_by_role("checkbox").first).not_to_be_checked()
 
     running.start()
     expect(banner.locator(".word")).to_have_text("Evacuate")
@@ -100,6 +109,8 @@ def test_a_lost_server_is_never_green_and_a_failed_action_says_so(fair, phone):
 def test_every_level_is_legible_and_a_frozen_link_shows_in_five_seconds(fair, phone):
     running = fair(speed=12)
     status = running.status()
+    for structure in status["structures"]:
+        structure["acknowledged"] = True
     phone.clock.install()
     phone.route("**/status", lambda route: route.fulfill(json=status))
     phone.goto(page_url(running.port))
@@ -124,6 +135,107 @@ def test_every_level_is_legible_and_a_frozen_link_shows_in_five_seconds(fair, ph
     phone.clock.run_for(4000)
     assert banner.locator(".word").inner_text() == "No connection"
     phone.unroute_all(behavior="ignoreErrors")
+
+
+def serious_findings(page):
+    found = Axe().run(page).response["violations"]
+    return [
+        (each["id"], each["nodes"][0]["html"])
+        for each in found
+        if each["impact"] in ("serious", "critical")
+    ]
+
+
+def test_axe_finds_nothing_serious_in_any_level_view_or_menu(fair, phone):
+    running = fair(speed=12)
+    status = running.status()
+    bar = status["structures"][1] | {"acknowledged": True, "trend": "rising"}
+    looks = [{"level": level} for level in LEVELS] + [{"level": "normal", "down": True}]
+    status["structures"] = [bar | look | {"id": str(n)} for n, look in enumerate(looks)]
+    phone.route("**/status", lambda route: route.fulfill(json=status))
+    phone.goto(page_url(running.port, running.token("officer")))
+    expect(phone.locator(".activity")).to_be_visible()
+    for size, theme in zip(SIZES, ("light", "dark"), strict=True):
+        phone.set_viewport_size(size)
+        phone.emulate_media(color_scheme=theme)
+        assert serious_findings(phone) == []
+    phone.set_viewport_size(SIZES[0])
+    button(phone, "Actions…").first.tap()
+    assert serious_findings(phone) == []
+    button(phone, "Lower a limit").tap()
+    expect(phone.get_by_label("Gust limit")).to_be_visible()
+    assert serious_findings(phone) == []
+    button(phone, "Cancel").tap()
+    phone.get_by_role("link", name="More").tap()
+    expect(phone.get_by_text("On this phone")).to_be_visible()
+    assert serious_findings(phone) == []
+
+
+def test_fifty_structures_fold_to_rows_and_down_is_never_green(fair, phone):
+    running = fair()
+    status = running.status()
+    tent = status["structures"][0] | {"mean": 10.8}
+    tents = status["structures"] = [tent | {"id": str(n), "name": f"Tent {n}"} for n in range(50)]
+    tents[0]["down"] = True
+    status["level"] = tents[30]["level"] = "watch"
+    phone.route("**/status", lambda route: route.fulfill(json=status))
+    phone.goto(page_url(running.port))
+    cards = phone.locator(".card")
+    expect(cards.last.locator("header")).to_have_text("Tent 0Taken down")
+    expect(phone.locator(".card.open h2")).to_have_text(["Tent 30"])
+    expect(cards.first.locator(".mean")).to_contain_text("6 Bft")  # WMO: from 10.8 m/s
+    button(phone, "Tent 49").tap()
+    expect(phone.locator(".card.open h2")).to_have_text(["Tent 30", "Tent 49"])
+    assert phone.evaluate("document.documentElement.scrollWidth") == 360
+
+    for each in (status, *tents):
+        each.update(level="normal", down=True)
+    expect(phone.locator(".banner .word")).to_have_text("Taken down")
+    expect(phone.locator("[data-level=normal]:visible")).to_have_count(0)
+
+
+def test_the_page_follows_the_site_unless_the_phone_has_chosen(fair, phone):
+    running = fair(speed=5)
+    status = running.status()
+    phone.route("**/status", lambda route: route.fulfill(json=status))
+    phone.goto(page_url(running.port))
+    gust = phone.locator(".gust .figures").first
+    expect(gust).to_have_text("18.0km/h")
+    status["units"] = "m/s"
+    expect(gust).to_have_text("5.0m/s")
+
+    phone.get_by_role("link", name="More").tap()
+    phone.get_by_label("kn").tap()
+    phone.get_by_label("Dark").tap()
+    phone.get_by_role("link", name="Wind").tap()
+    phone.reload()
+    expect(gust).to_have_text("9.7kn")
+    expect(phone.locator("body")).to_have_css("background-color", "rgb(11, 17, 23)")
+
+    dutch = {"language": "nl", "words": page_words("nl")}
+    phone.route("**/words", lambda route: route.fulfill(json=dutch))
+    status["language"] = "nl"
+    expect(phone.locator(".gust .label").first).to_have_text("Windstoot")
+    expect(phone.locator("html")).to_have_attribute("lang", "nl")
+
+
+def test_the_first_load_is_under_150_kb(fair, phone):
+    running = fair()
+    phone.goto(page_url(running.port))
+    expect(phone.locator(".card").first).to_be_visible()
+    sizes = phone.evaluate("performance.getEntries().map((entry) => entry.transferSize ?? 0)")
+    print("FIRST", sum(sizes))
+    assert 20_000 < sum(sizes) < 150_000
+
+    def script(**headers):
+        return running.client.get("/js/main.js", headers=headers)
+
+    packed, plain = script(), script(**{"Accept-Encoding": "gzip;q=0"})
+    assert packed.headers["Content-Encoding"] == "gzip"
+    assert "Content-Encoding" not in plain.headers
+    assert packed.content == plain.content == (page_folder() / "js/main.js").read_bytes()
+    assert script(**{"If-None-Match": packed.headers["ETag"]}).status_code == 304
+    assert script(**{"If-None-Match": '"older"'}).status_code == 200
 
 
 def test_the_catalog_has_every_word_that_the_page_says():

@@ -44,7 +44,11 @@ const DETAILS = {
 /** Neighbours that differ only in their structure share a line. */
 function linesOf(events, status) {
   const lines = [];
+  const momentOf = ({ structure, time }) => `${time} ${structure}`;
+  const takenDown = new Set(events.filter(({ type }) => type === "taken_down").map(momentOf));
   for (const event of events) {
+    // The `normal` of a structure that comes down says nothing of the wind.
+    if (event.type === "level" && event.level === "normal" && takenDown.has(momentOf(event))) continue;
     const structure = status.structures.find(({ id }) => id === event.structure);
     const title = say(event.details.done === false ? "did_undo" : `did_${event.type}`);
     const detail = DETAILS[event.type](event.details, { ...event, units: status.units }, structure);

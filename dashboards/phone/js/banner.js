@@ -13,11 +13,13 @@ function live({ status, silence }) {
   const ages = worst.map((structure) => structure.age);
   const place =
     worst.length === 1 ? worst[0].name : say("some_structures", { n: worst.length, all: structures.length });
+  const some = worst.length > 1 && worst.length < structures.length;
   const measured = age(ages.includes(null) ? null : Math.max(...ages) + silence);
   return {
     level: look,
     word: levelWord(look),
     summary: level === "normal" ? say("all_normal") : place,
+    names: level !== "normal" && some ? worst.map(({ name }) => name).join(", ") : "",
     freshness: faults.length ? say("with_faults", { age: measured, n: faults.length }) : measured,
   };
 }
@@ -34,8 +36,8 @@ function cutOff({ status, link, silence }) {
 
 export function createBanner() {
   const shape = createShape();
-  const [word, summary, freshness] = [el("p.word"), el("p.summary"), el("p.age")];
-  const text = el("div", {}, el("div", { role: "alert" }, word, summary), freshness);
+  const [word, summary, names, freshness] = [el("p.word"), el("p.summary"), el("p.names"), el("p.age")];
+  const text = el("div", {}, el("div", { role: "alert" }, word, summary, names), freshness);
   const node = el("section.banner", { "aria-label": say("site_level") }, shape.node, text);
 
   function update(view) {
@@ -44,6 +46,7 @@ export function createBanner() {
     shape.update(shown.level);
     setText(word, shown.word);
     setText(summary, shown.summary);
+    setText(names, shown.names ?? "");
     setText(freshness, shown.freshness);
     const title = `${shown.word} · ${view.status?.name || "WindGuard"}`;
     if (document.title !== title) document.title = title;

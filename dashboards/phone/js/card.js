@@ -3,9 +3,10 @@ import { createChecklist } from "./checklist.js";
 import { createControls } from "./controls.js";
 import { el, setList, setText } from "./dom.js";
 import { createExplanation } from "./explanation.js";
-import { age, beaufort, speed } from "./format.js";
+import { age, beaufort, number, speed } from "./format.js";
 import { createGauge, place } from "./gauge.js";
 import { colourOf, createShape, levelWord, lookOf } from "./levels.js";
+import { governing } from "./pending.js";
 import { say } from "./words.js";
 
 const ARROWS = { rising: "↗", steady: "→", falling: "↘" };
@@ -27,12 +28,11 @@ function marksOf(structure, stale) {
 /** All that a closed card says beside its name and level. */
 function briefOf(structure, stale, units) {
   if (structure.down) return "";
-  const kind = structure.gust_limit == null ? "mean" : "gust";
-  const limit = structure[`${kind}_limit`];
+  const { kind, value, limit } = governing(structure);
   return [
     structure.alarm != null && !structure.acknowledged && say("not_acknowledged"),
     stale && say("mark_stale"),
-    structure.blind ? say("mark_blind") : `${say(kind)} ${speed(structure[kind], units)}`,
+    structure.blind ? say("mark_blind") : `${say(kind)} ${speed(value, units)}`,
     limit != null && say("limit", { speed: speed(limit, units) }),
   ].filter(Boolean).map((part) => part.replaceAll(" ", "\u00a0")).join(" · ");
 }
@@ -47,7 +47,7 @@ function createWind() {
       limit: structure.gust_limit,
       peak,
       aside: trend && !stale ? `${ARROWS[trend]} ${say(`wind_${trend}`)}` : "",
-      note: peak == null ? "" : say("peak_short", { speed: speed(peak, status.units) }),
+      note: peak == null ? "" : say("peak_short", { speed: number(peak, status.units) }),
       doubtful,
     }, status);
     mean.update({
@@ -57,6 +57,7 @@ function createWind() {
       note: provisional && structure.mean != null ? say("provisional_short") : "",
       doubtful,
     }, status);
+    mean.node.classList.toggle("provisional", provisional);
     const freshness = age(structure.age == null ? null : structure.age + silence);
     setText(source, say("source", { sensor: structure.sensor, age: freshness }));
   }
