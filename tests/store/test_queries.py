@@ -3,10 +3,10 @@
 from contextlib import closing
 
 import pytest
-from sqlalchemy import insert
 
-from windguard.store import queries, tables
+from windguard.store import queries
 from windguard.store.database import Database
+from windguard.store.rows import append_events
 
 
 @pytest.fixture
@@ -19,7 +19,7 @@ def logged(tmp_path):
                 for i, (kind, details) in enumerate(events)
             ]
             with database.writing() as connection:
-                connection.execute(insert(tables.events), rows)
+                append_events(connection, rows)
             return database
 
         yield log

@@ -4,12 +4,14 @@ import fcntl
 import sqlite3
 import threading
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
+from typing import Self
 
 from sqlalchemy import Connection, Engine, QueuePool, create_engine, inspect
 from sqlalchemy.exc import SQLAlchemyError
 
+from windguard.errors import UserError
 from windguard.store import Cause, StoreError, cause_of
 from windguard.store.lock import make_folder
 from windguard.store.tables import REVISION
@@ -38,9 +40,30 @@ class Database:
             hide_parameters=True,
         )
         self._ready = threading.Event()
+        self._frozen: Connection | None = None
+
+    @classmethod
+    def existing(cls, folder: Path) -> Self:
+        """For readers, to whom a mistyped folder must not look like an empty log."""
+        database = cls(folder)
+        try:
+            if not database.path.is_file():
+                raise UserError(f"{folder}: no WindGuard data here; name its folder with --data")
+        except OSError as error:
+            raise UserError(f"{folder}: {error.strerror}; run this as the service's user") from None
+        return database
 
     def reading(self) -> AbstractContextManager[Connection]:
-        return self._transaction("BEGIN")
+        return nullcontext(self._frozen) if self._frozen else self._transaction("BEGIN")
+
+    @contextmanager
+    def frozen(self) -> Iterator[None]:
+        """Every reading in the block sees the log as it was at one moment. For one thread only."""
+        with self.reading() as self._frozen:
+            try:
+                yield
+            finally:
+                self._frozen = None
 
     def writing(self) -> AbstractContextManager[Connection]:
         """A transaction that is on the disk when the block ends."""

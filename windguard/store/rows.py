@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, select
-from sqlalchemy.dialects.sqlite import insert
+from sqlalchemy import Connection, insert, select
 
 from windguard.monitor.events import Entry, Event, Measurement
-from windguard.store import tables
+from windguard.store import chain, tables
+
+_UIDS_PER_QUERY = 500
 
 EventRow = dict[str, Any]
 """Plain JSON, so that it can wait in the state file while the database is out of order."""
@@ -52,8 +53,16 @@ def row_for_now(event: Event) -> EventRow:
 
 def append_events(connection: Connection, rows: Sequence[EventRow]) -> None:
     """The only way into the events table. A row whose uid is there already is skipped."""
-    if rows:
-        connection.execute(insert(tables.events).on_conflict_do_nothing(["uid"]), rows)
+    fresh: dict[str, EventRow] = {}
+    for row in rows:
+        fresh.setdefault(row["uid"], row)
+    uids, uid = list(fresh), tables.events.c.uid
+    for start in range(0, len(uids), _UIDS_PER_QUERY):
+        asked = uids[start : start + _UIDS_PER_QUERY]
+        for known in connection.scalars(select(uid).where(uid.in_(asked))):
+            del fresh[known]
+    if fresh:
+        chain.extend(connection, list(fresh.values()))
 
 
 def append_wind(connection: Connection, seconds: Sequence[Second]) -> None:

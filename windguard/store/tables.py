@@ -18,6 +18,7 @@ REVISION = "0001"
 metadata = MetaData()
 
 # Times are Unix seconds, because SQLite's date columns drop the offset without converting.
+# Triggers make this table append-only; chain.py gives each row its id and hash.
 events = Table(
     "events",
     metadata,
@@ -30,6 +31,9 @@ events = Table(
     Column("sensor", Text),
     Column("actor", Text),
     Column("details", JSON, nullable=False),
+    Column("hash", Text, nullable=False),
+    Index("events_by_type", "type"),
+    Index("events_by_time", "time"),
 )
 
 sensors = Table(

@@ -6,6 +6,13 @@ from alembic import op
 revision = "0001"
 down_revision = None
 
+_REFUSED = {
+    "update": "1",
+    "delete": "1",
+    # INSERT OR REPLACE would delete a row without firing the trigger above.
+    "insert": "NEW.id <= (SELECT max(id) FROM events) OR NEW.uid IN (SELECT uid FROM events)",
+}
+
 
 def upgrade() -> None:
     op.create_table(
@@ -16,7 +23,15 @@ def upgrade() -> None:
         sa.Column("type", sa.Text, nullable=False),
         *(sa.Column(name, sa.Text) for name in ("structure", "level", "sensor", "actor")),
         sa.Column("details", sa.JSON, nullable=False),
+        sa.Column("hash", sa.Text, nullable=False),
     )
+    op.create_index("events_by_type", "events", ["type"])
+    op.create_index("events_by_time", "events", ["time"])
+    for deed, condition in _REFUSED.items():
+        op.execute(
+            f"CREATE TRIGGER events_no_{deed} BEFORE {deed} ON events WHEN {condition} "
+            "BEGIN SELECT RAISE(ABORT, 'events are append-only'); END"
+        )
     op.create_table(
         "sensors",
         sa.Column("id", sa.Integer, primary_key=True),
