@@ -24,7 +24,8 @@ export function createAlarmList() {
   function update(alarms, { units }, live) {
     const groups = new Map();
     for (const { kind, structure } of alarms) {
-      const action = structure.advice[0] ?? "";
+      // A drill's first advice is that it is one.
+      const action = structure.advice.slice(0, kind === "drill" ? 2 : 1).join(" ");
       const key = `${kind} ${action}`;
       if (!groups.has(key)) groups.set(key, { kind, action, structures: [] });
       groups.get(key).structures.push(structure);

@@ -51,7 +51,8 @@ export function createTakeover() {
     mark,
     el("div.takeover-head", {}, shape.node, title),
     list.node,
-    el("div.takeover-foot", {}, stale, failure, covers, acknowledge, aside),
+    // Last, so that Acknowledge never moves when something else appears.
+    el("div.takeover-foot", {}, stale, failure, aside, covers, acknowledge),
   );
   const node = el("div.takeover-place");
   const guard = createTapGuard([acknowledge, aside]);

@@ -16,7 +16,8 @@ function stopwatch() {
 /** A cover that the browser lowers by itself unless it is held off, so a broken script leaves no green. */
 function createVeil() {
   const node = el("div.veil", { "aria-hidden": "true", "data-words": say("veil") });
-  document.body.append(node);
+  // Beside the body, so that it outlasts a page that is built anew.
+  document.documentElement.append(node);
   const fall = node.animate({ opacity: [0, 1] }, { delay: VEIL_MS, duration: 1, fill: "forwards" });
   return { drop: () => fall.finish(), holdOff: (ms) => (fall.currentTime = VEIL_MS - ms) };
 }

@@ -44,8 +44,9 @@ export const alarmLook = (kind) => (kind === "blind" ? "no_data" : kind);
 
 export const alarmWord = (kind) => (kind === "blind" ? say("alarm_blind") : levelWord(kind));
 
-/** Gust or mean, whichever is nearer to its limit. A provisional mean raises no level. */
-export function governing({ gust, gust_limit: gustLimit, mean, mean_limit: meanLimit, provisional }) {
-  const byMean = meanLimit != null && (gustLimit == null || (!provisional && mean / meanLimit > gust / gustLimit));
+/** Gust or mean, whichever has come nearer to its limit. A provisional mean raises no level. */
+export function governing({ gust, peak, gust_limit: gustLimit, mean, mean_limit: meanLimit, provisional }) {
+  const gustShare = Math.max(gust, peak ?? 0) / gustLimit;
+  const byMean = meanLimit != null && (gustLimit == null || (!provisional && mean / meanLimit > gustShare));
   return byMean ? { kind: "mean", value: mean, limit: meanLimit } : { kind: "gust", value: gust, limit: gustLimit };
 }

@@ -1,22 +1,22 @@
 // The top of the wall: the worst level and what to do, or that nothing below is live.
 import { el, setText } from "./dom.js";
 import { duration } from "./format.js";
-import { createShape } from "./levels.js";
+import { createShape, levelWord, lookOf } from "./levels.js";
 import { pending } from "./pending.js";
-import { inWallOrder, shapeOf, wallLook, wallWord } from "./wall-tile.js";
+import { inWallOrder } from "./wall-tile.js";
 import { say } from "./words.js";
 
 function live({ status }) {
   const structures = inWallOrder(status.structures);
-  const look = wallLook(structures[0]);
-  const worst = structures.filter((structure) => wallLook(structure) === look);
+  const look = lookOf(structures[0]);
+  const worst = structures.filter((structure) => lookOf(structure) === look);
   const waiting = pending(status).length;
   const place = worst.length === 1 ? worst[0].name : say("some_structures", { n: worst.length, all: structures.length });
   // Advice for one tent, such as its belts, must not be read as advice for all.
   const action = worst[0].advice.find((text) => worst.every(({ advice }) => advice.includes(text)));
   return {
     look,
-    word: wallWord(look),
+    word: levelWord(look),
     place: look === "normal" ? say("all_normal") : place,
     action: look === "normal" ? "" : (action ?? ""),
     note: waiting ? say("wall_waiting_count", { n: waiting }) : "",
@@ -24,11 +24,11 @@ function live({ status }) {
 }
 
 function cutOff({ status, link, silence }) {
-  const last = status && wallLook(inWallOrder(status.structures)[0]);
+  const last = status && lookOf(inWallOrder(status.structures)[0]);
   return {
     look: last === "evacuate" ? last : "lost",
     word: say(`link_${link}`),
-    place: status ? say("last_known", { level: wallWord(last), time: duration(silence) }) : "",
+    place: status ? say("last_known", { level: levelWord(last), time: duration(silence) }) : "",
     action: say(link === "locked" ? "wall_locked" : `link_${link}_advice`),
     note: "",
   };
@@ -51,7 +51,7 @@ export function createHead() {
   function update(view) {
     const shown = view.link === "live" ? live(view) : cutOff(view);
     node.dataset.level = shown.look;
-    shape.update(shapeOf(shown.look));
+    shape.update(shown.look);
     setText(word, shown.word);
     setText(place, shown.place);
     setText(action, shown.action);

@@ -1,24 +1,15 @@
 // One structure on the wall.
 import { el, setText } from "./dom.js";
 import { number } from "./format.js";
-import { createShape, levelWord } from "./levels.js";
+import { colourOf, createShape, levelWord, lookOf } from "./levels.js";
 import { governing } from "./pending.js";
 import { say } from "./words.js";
 
 const ORDER = ["evacuate", "drill", "prepare", "watch", "no_data", "unrated", "normal", "down"];
 
-export function wallLook({ drill, down, level }) {
-  if (drill) return "drill";
-  return down && level === "normal" ? "down" : level;
-}
-
-export const wallWord = (look) => (look === "down" ? say("wall_down") : levelWord(look));
-
-export const shapeOf = (look) => (look === "down" ? "lost" : look);
-
 /** Within a level the site's own order stands, so that tiles do not swap with every gust. */
 export const inWallOrder = (structures) =>
-  [...structures].sort((a, b) => ORDER.indexOf(wallLook(a)) - ORDER.indexOf(wallLook(b)));
+  [...structures].sort((a, b) => ORDER.indexOf(lookOf(a)) - ORDER.indexOf(lookOf(b)));
 
 function marksOf(structure, look) {
   const marks = [
@@ -40,26 +31,27 @@ export function createTile() {
   const node = el("article.tile", {}, body);
 
   function update(structure, waiting, { status: { units }, link }) {
-    const [look, live] = [wallLook(structure), link === "live"];
-    const colour = !live && look === "normal" ? "lost" : look;
+    const [look, live] = [lookOf(structure), link === "live"];
+    const colour = colourOf(look, !live);
     const wind = governing(structure);
     const measured = live && !structure.blind && look !== "down" ? wind.value : null;
     node.dataset.id = structure.id;
     node.dataset.level = colour;
     node.classList.toggle("waiting", waiting);
     node.classList.toggle("stale", !live);
-    shape.update(shapeOf(colour));
+    shape.update(colour);
     setText(name, structure.name);
     name.style.setProperty("--letters", structure.name.length);
-    setText(word, live || look === "down" ? wallWord(look) : say("wall_was", { level: wallWord(look) }));
+    setText(word, live || look === "down" ? levelWord(look) : say("wall_was", { level: levelWord(look) }));
     setText(marks, marksOf(structure, look).join(" · "));
     level.style.setProperty("--letters", level.textContent.length);
     setText(value, look === "down" ? "" : number(measured, units));
     const against = wind.limit == null ? "" : `/ ${number(wind.limit, units)} `;
     setText(limit, look === "down" ? "" : `${against}${units} · ${say(wind.kind)}`);
+    limit.style.setProperty("--letters", limit.textContent.length);
     track.hidden = measured == null || wind.limit == null;
     if (!track.hidden) bar.style.width = `${Math.min(measured / wind.limit, 1) * 100}%`;
-    setText(advice, structure.advice[0] ?? "");
+    setText(advice, live ? (structure.advice[0] ?? "") : "");
     bell.hidden = !waiting;
   }
   return { node, update };

@@ -2,6 +2,7 @@
 import { arrange, el, setText } from "./dom.js";
 import { follow } from "./feed.js";
 import { pending } from "./pending.js";
+import { loadPreferences } from "./preferences.js";
 import { resumeSession } from "./session.js";
 import { createSoundControl } from "./sound.js";
 import { createHead } from "./wall-head.js";
@@ -60,6 +61,7 @@ function keepScreenOn() {
 }
 
 async function start() {
+  loadPreferences();
   await loadWords();
   // For a site whose status is private.
   resumeSession();
