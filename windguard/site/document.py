@@ -58,6 +58,8 @@ def add_table(text: str, part: str, keys: Mapping[str, Any]) -> str:
         for item in _cut_tail(tables[-1]):
             table.add(item)
     tables.append(table)
+    if isinstance(table, Table):
+        table.trivia.indent = "\n"
     return document.as_string()
 
 
