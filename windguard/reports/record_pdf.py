@@ -246,7 +246,8 @@ class _Report:
             strong(first) if event.type == "level" else first,
             _short(event.actor or ""),
         ]
-        yield from (["", "", "", more, ""] for more in rest)
+        for more in rest:
+            yield ["", "", "", more, ""]
 
     def _integrity(self) -> Iterator[Flowable]:
         say, chain = self._say, self._record.chain

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from typing import Any, Literal
 
-from reportlab.graphics.shapes import Circle, Drawing, Group, PolyLine, Rect, String
+from reportlab.graphics.shapes import Circle, Drawing, Group, Polygon, PolyLine, String
 from reportlab.lib.colors import Color, HexColor, black
 
 from windguard.language import Voice
@@ -49,7 +49,7 @@ class WindChart:
             left, right = self._x(gap.start), self._x(gap.end)
             if gap.end >= self._start and gap.start < self._end:
                 self._shade(left, _BOTTOM, max(right - left, 0.7), _TOP - _BOTTOM)
-        speeds = [speed for each in (*wind, *limits) for speed in (each.gust, each.mean) if speed]
+        speeds = [speed for _, *both in (*wind, *limits) for speed in both if speed]
         self._speed_axis(self._voice.unit.from_ms(max(speeds, default=10)) * 1.04)
         self._time_axis()
         for kind in ("mean", "gust"):
@@ -131,7 +131,8 @@ class WindChart:
         self._drawing.add(sign)
 
     def _shade(self, x: float, y: float, width: float, height: float) -> None:
-        self._drawing.add(Rect(x, y, width, height, fillColor=_SHADE, strokeColor=None))
+        corners = [x, y, x + width, y, x + width, y + height, x, y + height]
+        self._drawing.add(Polygon(corners, fillColor=_SHADE, strokeColor=None))
 
     def _line(
         self, points: Sequence[tuple[float, float]], ink: Color, width: float, dashes: Any = None
