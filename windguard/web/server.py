@@ -39,12 +39,15 @@ def listen(host: str, port: int) -> socket.socket:
     """Call this before starting the service, so that a second copy never touches a sensor."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        return socket.create_server((host, port), family=family)
+        listener = socket.create_server((host, port), family=family)
     except (OSError, TypeError) as error:  # TypeError: a host name that cannot be encoded
         remedy = _REMEDIES.get(
             getattr(error, "errno", 0), "give --host an address of this machine, or leave it out"
         )
         raise UserError(f"cannot listen on {host} port {port}: {remedy}.") from None
+    # Asyncio sets this only on sockets of its own making. Without it, each answer waits 40 ms.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
 
 
 @dataclass(frozen=True)
