@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 import socket
 import time
 from contextlib import closing
@@ -116,6 +117,17 @@ def test_a_private_site_needs_a_sign_in_and_a_wrong_date_is_cut_off(serve):
     assert drawn["gaps"] == [{"from": drawn["start"], "to": drawn["end"]}]
 
 
+def test_a_flapping_sensor_gives_a_bounded_answer_that_keeps_the_long_gap(tmp_path):
+    now = int(time.time())
+    heard = [ago for ago in range(86_400) if ago % 100 < 80 and not 5000 <= ago < 9000]
+    with closing(Database(tmp_path)) as database:
+        log_wind(database, [(now - ago, 5, 4) for ago in heard])
+        answer = charts._read_wind(database, "mast", "all").answer
+    assert len(answer["gaps"]) == 360
+    assert answer["gap_count"] >= 863 - 40
+    assert f"{at(now - 9000):%Y-%m-%dT%H:%M:%SZ}" in [gap["from"] for gap in answer["gaps"]]
+
+
 def test_every_mark_has_its_words():
     words = page_words("en")
     assert [kind for kind in charts._MARKED if f"chart_mark_{kind}" not in words] == ["level"]
@@ -145,16 +157,25 @@ def test_the_storm_is_read_by_touch(storm, phone):
     expect(readout).to_contain_text("Gust 126.0 km/hlimit 108.0 km/h")
     expect(phone.locator(".happened")).to_contain_text("Evacuate")
     tap(".chart-plot .gap rect")
-    expect(readout).to_contain_text("No dataGust – km/hlimit 72.0 km/h")
+    expect(readout).to_contain_text("No data")
+    expect(readout).to_contain_text("Gust – km/hlimit 72.0 km/h")
     phone.get_by_role("slider").press("End")
-    expect(readout).to_contain_text("Latest")
+    expect(readout).to_contain_text("highest of 10 s")
     assert not [each["id"] for each in Axe().run(phone).response["violations"]]
 
     phone.get_by_role("button", name="6 h").tap()
-    expect(phone.locator(".chart-summary")).to_contain_text("highest of 60 s")
+    expect(readout).to_contain_text("highest of 60 s")
     # Kathmandu is 5:45 from UTC, and its ticks are still on its own whole hours.
     ticks = phone.locator(".chart-plot .time").all_text_contents()
     assert {tick[-3:] for tick in ticks if ":" in tick} == {":00"}
+
+    reading = storm.post("/api/v1/hand-reading", {"gust": 3}, storm.token("officer"))
+    assert reading.is_success, reading.text
+    phone.get_by_role("button", name="10 min").tap()
+    expect(phone.locator(".chart-marks")).to_contain_text("Hand-held reading 10.8 km/h")
+    phone.get_by_label("Sensor").select_option("hand-held")
+    expect(readout).to_contain_text(re.compile(r"Gust 10\.8 km/hlimit \d"))
+    phone.get_by_label("Sensor").select_option("mast")
 
     expect(phone.locator(".chart-compass li.now")).to_have_count(1)
     storm.kill()

@@ -110,13 +110,17 @@ def _read_wind(database: Database, sensor: str, chosen: str) -> _Wind:
     if sensor != HAND_HELD.id:
         buckets = series.wind_series(database, sensor, start, end, POINTS)
         gaps = series.gaps(database, sensor, start, end)
+    # No more gaps than this can be longer than a bucket, so only invisible ones are left out.
+    longest = sorted(sorted(gaps, key=lambda gap: gap[0] - gap[1])[:POINTS])
     answer = {
         "start": utc_text(start),
         "end": utc_text(end),
         "cut": cut,
         "bucket_seconds": width,
         "wind": [_point(bucket) for bucket in buckets],
-        "gaps": [{"from": utc_text(since), "to": utc_text(until)} for since, until in gaps],
+        "gaps": [{"from": utc_text(since), "to": utc_text(until)} for since, until in longest],
+        "gap_count": len(gaps),
+        "gap_seconds": sum((until - since).total_seconds() for since, until in gaps),
     }
     return _Wind(start, end, answer, time.monotonic() + min(width / 2, MAX_REUSE_SECONDS))
 

@@ -1,5 +1,4 @@
 // Draws one chart at one size, in screen pixels, so that text and lines stay sharp.
-import { number } from "../format.js";
 import { say } from "../words.js";
 import { speedTicks, timeTicks } from "./axes.js";
 import { drawMarks, SIGN } from "./marks.js";
@@ -7,7 +6,6 @@ import { highest, KINDS, runs } from "./series.js";
 import { svg } from "./svg.js";
 
 const TOP = 2 * SIGN + 6;
-const LABEL = 15;
 
 export function frameOf(chart, width, height, units) {
   const speeds = [...chart.wind, ...chart.limits].flatMap(({ gust, mean }) => [gust ?? 0, mean ?? 0]);
@@ -23,7 +21,7 @@ export function frameOf(chart, width, height, units) {
 }
 
 function axes(chart, { ticks, left, right, bottom, x, y }, site) {
-  const times = timeTicks(chart, (right - left) / 56 / (right > 700 ? 1.6 : 1), site);
+  const times = timeTicks(chart, Math.min(12, (right - left) / 56), site);
   return [
     svg("text", { x: 0, y: TOP - 14 }, site.units),
     ...ticks.flatMap(({ value, text }) => [
@@ -62,16 +60,6 @@ function limitLine({ limits, end }, kind, { x, y }) {
   return svg(`path.bound.${kind}`, { d: pieces.join("") });
 }
 
-/** The limits that stand now, at the right; the mean's goes under its line when the two are close. */
-function limitLabels({ limits }, { right, y }, units) {
-  const now = limits.at(-1) ?? {};
-  const close = now.gust != null && y(now.mean) - y(now.gust) < LABEL;
-  return KINDS.filter((kind) => now[kind] != null).map((kind) => {
-    const place = { x: right, y: y(now[kind]) + (kind === "mean" && close ? LABEL : -5), "text-anchor": "end" };
-    return svg(`text.label.${kind}`, place, say("limit", { speed: number(now[kind], units) }));
-  });
-}
-
 export function drawChart(chart, frame, site) {
   const peak = highest(chart.wind, "gust");
   return [
@@ -80,7 +68,6 @@ export function drawChart(chart, frame, site) {
     ...axes(chart, frame, site),
     ...drawMarks(chart.marks, frame.x, frame.bottom),
     ...KINDS.flatMap((kind) => [limitLine(chart, kind, frame), ...lines(chart, kind, frame)]),
-    ...limitLabels(chart, frame, site.units),
     ...(peak ? [svg("circle.dot.gust.summit", { cx: frame.x(peak.time), cy: frame.y(peak.gust), r: 3 })] : []),
   ];
 }

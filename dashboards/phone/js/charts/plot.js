@@ -1,6 +1,6 @@
 // The chart on the page, with its read-out by touch, mouse or keyboard.
 import { el } from "../dom.js";
-import { clock, speed } from "../format.js";
+import { clock, duration, speed } from "../format.js";
 import { say } from "../words.js";
 import { drawChart, frameOf } from "./drawing.js";
 import { actionSign, markText, SIGN } from "./marks.js";
@@ -42,8 +42,9 @@ export function createPlot() {
     const point = touched == null ? latest : pointAt(chart, time, REACH_PIXELS * frame.perPixel);
     const at = point?.time ?? time;
     const struck = point && chart.struck.some(({ from, to }) => from < at + chart.bucket_seconds * 1000 && at <= to);
-    const heading = touched == null && point ? say("chart_latest", { time: clock(at, site) }) : clock(at, site);
-    when.textContent = [heading, !point && say("chart_gap"), struck && say("chart_struck")].filter(Boolean).join(" · ");
+    const stretch = { start: clock(at, site), time: duration(chart.bucket_seconds) };
+    const heading = point && !chart.byHand ? say("chart_stretch", stretch) : stretch.start;
+    when.textContent = [!point && say("chart_gap"), struck && say("chart_struck"), heading].filter(Boolean).join(" · ");
     for (const { kind, value, limit } of figures) {
       value.textContent = speed(point?.[kind], site.units);
       limit.textContent = limitText(chart, Math.min(at, chart.end - 1), kind, site.units);

@@ -59,14 +59,12 @@ export function summary(chart, site) {
       limit: limitText(chart, peak.time, kind, site.units),
     });
   });
-  const missing = chart.gaps.reduce((sum, { from, to }) => sum + (to - from) / 1000, 0);
   const drawn = chart.wind.length > 0;
   return [
     ...(drawn ? peaks : [say("chart_empty")]),
     chart.struck.length && say("chart_strikes"),
-    drawn && missing && say("chart_gaps", { n: chart.gaps.length, time: duration(missing) }),
+    drawn && chart.gap_count && say("chart_gaps", { n: chart.gap_count, time: duration(chart.gap_seconds) }),
     say("chart_span", { start: clock(chart.start, site), end: clock(chart.end, site), sensor: sensorName(chart.sensor) }),
     chart.cut && say("chart_cut"),
-    drawn && !chart.byHand && say("chart_thinned", { time: duration(chart.bucket_seconds) }),
   ].filter(Boolean);
 }
