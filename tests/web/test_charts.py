@@ -177,7 +177,8 @@ def test_the_storm_is_read_by_touch(storm, phone):
     expect(readout).to_contain_text(re.compile(r"Gust 10\.8 km/hlimit \d"))
     phone.get_by_label("Sensor").select_option("mast")
 
-    expect(phone.locator(".chart-compass li.now")).to_have_count(1)
+    expect(phone.locator(".chart-summary")).to_contain_text("sensor mast")
+    expect(phone.locator(".chart-compass li.now")).to_contain_text("Coast")
     storm.kill()
     expect(phone.locator(".charts .failure")).to_contain_text("not up to date")
     expect(phone.locator(".chart-compass")).to_contain_text("No live direction")

@@ -52,7 +52,7 @@ export function create() {
     choices.showSensors(chart, site);
     plot.draw(chart, context);
     marks.draw(chart, context);
-    setList(facts, chart ? summary(chart, context) : [say("chart_loading")]);
+    setList(facts, chart ? summary(chart, context) : failed ? [] : [say("chart_loading")]);
   }
 
   function update(latest) {
