@@ -41,7 +41,7 @@ def make(order: Order) -> tuple[bytes, chain.Verdict]:
 
 
 def _serve_parent() -> None:
-    os.nice(19)
+    os.nice(5)
     answer: bytes | Phrase
     try:
         answer, _ = make(pickle.load(sys.stdin.buffer))
