@@ -52,3 +52,11 @@ def test_a_port_in_use_is_not_searched(tmp_path, terminal, monkeypatch):
     used, free = (named_port(str(each)) for each in (terminal.path.resolve(), tmp_path / "b"))
     monkeypatch.setattr(probe, "serial_ports", lambda: [used, free])
     assert steps.free_ports(SiteFile(path)) == [free]
+
+
+def test_a_typed_sensor_is_asked_for_its_model(tmp_path):
+    path = tmp_path / "site.toml"
+    path.write_text(site_text("udp://127.0.0.1:4999"))
+    init(path, "sensors", "add", "type", "pulse", "gpio://17", "davis-6410", "8", "done", "save")
+    added = tomllib.loads(path.read_text())["sensors"][1]
+    assert (added["id"], added["preset"], added["height"]) == ("mast-2", "davis-6410", 8)

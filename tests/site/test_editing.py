@@ -94,11 +94,20 @@ def test_inline_tables_and_sectors_are_edited_too(path):
     assert [each.name for each in site.exposure.terrains] == ["flat"]
 
 
-def test_tables_out_of_order_keep_their_own_keys(path):
+def test_tables_out_of_order_stay_where_they_are(path):
     more = '[[Sensors]]\nid = "b"\nheight = 4\nformat = "nmea"\nsource = "udp://127.0.0.1:4998"\n'
     path.write_text(SITE + more, encoding="utf-8")
-    change(path, Edit(part="sensors", index=1, keys={"height": 5}))
-    assert [(each.id, each.height) for each in load_site(path).sensors] == [("mast", 10), ("b", 5)]
+    text = change(path, Edit(part="sensors", index=1, keys={"height": 5}))
+    assert text == SITE + more.replace("height = 4", "height = 5")
+    change(path, Edit(part="structures", keys={"id": "c", "gust_limit": "9 m/s"}))
+    change(path, Edit(part="sensors", index=1))
+    site = load_site(path)
+    assert [each.id for each in (*site.sensors, *site.structures)] == [
+        "mast",
+        "main",
+        "castle",
+        "c",
+    ]
 
 
 def test_a_name_stays_text(path):

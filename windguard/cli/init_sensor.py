@@ -34,7 +34,11 @@ def _typed() -> Keys:
         "format": pick(word("format"), {name: name for name in steps.sensor_formats()}),
         "source": ask_text(word("source")),
     }
-    if unit := ask_text(word("unit"), "", parse_unit):
+    if presets := steps.sensor_presets().get(str(keys["format"])):
+        keys["preset"] = pick(word("preset"), {name: name for name in presets})
+    elif keys["format"] == "ecowitt":
+        keys["key"] = ask_secret(word("key"))
+    elif unit := ask_text(word("unit"), "", parse_unit):
         keys["unit"] = unit
     return {"height": ask_height()} | keys
 

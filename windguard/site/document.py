@@ -1,16 +1,66 @@
 """A site file's text, changed without disturbing its comments, order or spelling."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from itertools import pairwise
 from typing import Any
 
 import tomlkit
 from tomlkit.items import AoT, Array, Comment, Table, Whitespace
 
 _GONE = "\ue000removed\ue000"
+_HEADING = re.compile(r"(?m)^[ \t]*\[(?P<list>\[)?[ \t]*(?P<name>\w+)[ \t]*(?P<dot>\.)?")
 
 
 def set_top_key(text: str, key: str, value: str) -> str:
+    first, *others = _pieces(text)
+    return "".join([_set_top_key(first, key, value), *others])
+
+
+def change_table(text: str, part: str, index: int, keys: Mapping[str, Any]) -> str:
+    """A value of None takes its key out."""
+    return _at(text, part, index, lambda piece, own: _change_table(piece, part, own, keys))
+
+
+def remove_table(text: str, part: str, index: int) -> str:
+    return _at(text, part, index, lambda piece, own: _remove_table(piece, part, own))
+
+
+def add_table(text: str, part: str, keys: Mapping[str, Any]) -> str:
+    pieces = _pieces(text)
+    last = max((n for n, piece in enumerate(pieces) if _count(piece, part)), default=-1)
+    pieces[last] = _add_table(pieces[last], part, keys)
+    return "".join(pieces)
+
+
+def _pieces(text: str) -> list[str]:
+    """Cuts where a list of tables resumes, as tomlkit would move that part up to the first."""
+    cuts, previous = [0], None
+    seen: set[str] = set()
+    for heading in _HEADING.finditer(text):
+        name = heading["name"]
+        if heading["list"] and not heading["dot"] and name in seen and name != previous:
+            cuts.append(heading.start())
+            seen.clear()
+        seen.add(previous := name)
+    return [text[start:end] for start, end in pairwise([*cuts, len(text)])]
+
+
+def _count(piece: str, part: str) -> int:
+    return len(_tables(tomlkit.parse(piece), part) or ())
+
+
+def _at(text: str, part: str, index: int, change: Callable[[str, int], str]) -> str:
+    pieces = _pieces(text)
+    for number, piece in enumerate(pieces):
+        if index < (count := _count(piece, part)):
+            pieces[number] = change(piece, index)
+            break
+        index -= count
+    return "".join(pieces)
+
+
+def _set_top_key(text: str, key: str, value: str) -> str:
     document = tomlkit.parse(text)
     written = _spelling(document, key)
     if written in document and not isinstance(document[written], Table | AoT):
@@ -31,8 +81,7 @@ def set_top_key(text: str, key: str, value: str) -> str:
     return text[:end] + tomlkit.dumps({key: value}) + text[end:]
 
 
-def change_table(text: str, part: str, index: int, keys: Mapping[str, Any]) -> str:
-    """A value of None takes its key out."""
+def _change_table(text: str, part: str, index: int, keys: Mapping[str, Any]) -> str:
     document = tomlkit.parse(text)
     table = _tables(document, part)[index]
     tail = _cut_tail(table)
@@ -46,7 +95,7 @@ def change_table(text: str, part: str, index: int, keys: Mapping[str, Any]) -> s
     return document.as_string()
 
 
-def add_table(text: str, part: str, keys: Mapping[str, Any]) -> str:
+def _add_table(text: str, part: str, keys: Mapping[str, Any]) -> str:
     document = tomlkit.parse(text)
     tables = _tables(document, part)
     given = {key: value for key, value in keys.items() if value is not None}
@@ -63,7 +112,7 @@ def add_table(text: str, part: str, keys: Mapping[str, Any]) -> str:
     return document.as_string()
 
 
-def remove_table(text: str, part: str, index: int) -> str:
+def _remove_table(text: str, part: str, index: int) -> str:
     document = tomlkit.parse(text)
     tables = _tables(document, part)
     if isinstance(tables, Array):

@@ -12,6 +12,7 @@ from windguard.limits import load_book
 from windguard.limits.library import catalog_names
 from windguard.sensors import plugins, probe
 from windguard.sensors.address import parse_address
+from windguard.sensors.formats import _modbus_map, pulse
 from windguard.site.editing import Part, SiteFile
 from windguard.site.loading import Site
 
@@ -40,7 +41,7 @@ ALERT_FIELDS = {
     "webhook": (AlertField("url", "secret"), AlertField("secret", "secret", optional=True)),
 }
 _SHOWN: dict[Part, tuple[str, ...]] = {
-    "sensors": ("id", "height", "format", "unit"),
+    "sensors": ("id", "height", "format", "unit", "preset"),
     "structures": ("id", "name", "book", "gust_limit", "mean_limit"),
     "alerts": ("id", "type", "from_level", "levels", "pin", "device", "numbers", "chat"),
 }
@@ -61,6 +62,11 @@ def books() -> dict[str, str]:
 def sensor_formats() -> list[str]:
     names = plugins.names("format")
     return [name for name in names if hasattr(plugins.load("format", name), "Decoder")]
+
+
+def sensor_presets() -> dict[str, list[str]]:
+    """By format, for those that need to know the sensor's model."""
+    return {"modbus": list(_modbus_map.PRESETS), "pulse": list(pulse.PRESETS)}
 
 
 def is_taken(file: SiteFile, source: str) -> bool:

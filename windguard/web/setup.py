@@ -123,6 +123,7 @@ def _outline(file: SiteFile) -> dict[str, Any]:
             "languages": LANGUAGES,
             "terrains": {terrain.name: terrain.category for terrain in TERRAINS},
             "formats": steps.sensor_formats(),
+            "presets": steps.sensor_presets(),
             "books": steps.books(),
             "levels": steps.FROM_LEVELS,
             "alerts": {name: list(map(asdict, each)) for name, each in steps.ALERT_FIELDS.items()},

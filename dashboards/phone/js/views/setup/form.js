@@ -51,14 +51,23 @@ function control({ key, label, kind, optional, options, example }, entry, value)
 /** Asks for one table's fields. Only what was changed is sent; `complete` may add to that. */
 export function edit(plan, part, entry, { title, fields, usual = {}, complete = (keys) => keys }) {
   const now = { ...usual, ...keysOf(entry) };
+  const content = fields.map((each) => control(each, entry, textOf(now[each.key])));
+  const format = content.find((node) => node.lastChild.name === "format")?.lastChild;
+  function fitFormat() {
+    fields.forEach(({ formats }, i) => {
+      content[i].hidden = content[i].lastChild.disabled = Boolean(formats) && !formats.includes(format.value);
+    });
+  }
+  format?.addEventListener("change", fitFormat);
+  fitFormat();
   return ask({
     title,
-    content: fields.map((each) => control(each, entry, textOf(now[each.key]))),
+    content,
     confirm: say("setup_done"),
     act(values) {
       const keys = {};
       for (const { key, kind } of fields) {
-        const text = values[key].trim();
+        const text = (values[key] ?? "").trim();
         if (entry ? text !== textOf(now[key]) : text) keys[key] = text ? (READ[kind]?.(text) ?? text) : null;
       }
       return plan.put(part, entry, complete(keys));

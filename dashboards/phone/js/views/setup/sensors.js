@@ -11,6 +11,7 @@ const height = () => asked("height", { kind: "number" });
 const withoutLogin = (source = "") => source.replace(/\/\/.*@/, "//").split("?")[0];
 
 export function sensorsStep(plan, { redraw }) {
+  const { presets } = plan.choices;
   const newId = () => plan.unusedId("sensors", "mast");
 
   function typed(entry) {
@@ -23,6 +24,8 @@ export function sensorsStep(plan, { redraw }) {
         asked("format", { options: plain(plan.choices.formats) }),
         asked("source"),
         asked("unit", { options: plain(plan.choices.units), optional: true }),
+        asked("preset", { options: plain(Object.values(presets).flat()), optional: true, formats: Object.keys(presets) }),
+        asked("key", { kind: "secret", optional: true, formats: ["ecowitt"] }),
         ...(source.startsWith("mqtt") ? login : []),
       ],
       complete: (keys) => (entry ? keys : { id: newId(), ...keys }),
