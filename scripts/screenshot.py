@@ -33,7 +33,7 @@ name = "Main tent"
 book = "organic-concept-20x15"
 state = "no-belts"
 """
-OTHERS = {"Main stage": 25, "Bar": 24, "Food court": 26, "First aid": 28, "Crew catering": 27}
+OTHERS = {"Main stage": 33, "Bar": 36, "Food court": 34, "First aid": 38, "Crew catering": 40}
 FRAME = """
 <body style="margin: 0; padding: 24px; display: flex; gap: 24px; width: max-content">
 <style>img { width: 360px; border: 6px solid #14202b; border-radius: 26px }</style>
@@ -70,7 +70,8 @@ def storm(page: Page, service: RunningService, wind: Wind) -> list[bytes]:
         wind.speed = share * service.structure()["gust_limit"]
         expect(banner).to_have_attribute("data-level", level)
         page.wait_for_timeout(4000)
-        service.act("acknowledge")
+        for structure in service.status()["structures"]:
+            service.act("acknowledge", structure["id"])
         expect(page.locator("dialog")).to_have_count(0)
         page.emulate_media(color_scheme="dark" if level == "evacuate" else "light")
         page.wait_for_timeout(1000)
@@ -83,7 +84,7 @@ def main() -> None:
     wind = Wind()
     wind.start()
     site = SITE.format(port=wind.port) + "".join(
-        f'[[structures]]\nid = "s{limit}"\nname = "{name}"\ngust_limit = "{limit + 6} m/s"\n'
+        f'[[structures]]\nid = "s{limit}"\nname = "{name}"\ngust_limit = "{limit} m/s"\n'
         for name, limit in OTHERS.items()
     )
     with tempfile.TemporaryDirectory() as folder, launch_chromium() as browser:

@@ -79,8 +79,8 @@ def test_a_storm_is_handled_by_touch(fair, weather, phone, size):
     assert all(url.startswith(page_url(running.port)) for url in requests)
 
 
-def test_a_lost_server_is_never_green_and_a_failed_action_says_so(fair, phone):
-    running = fair(speed=12)
+def test_a_lost_server_is_never_green_and_a_failed_action_says_so(fair, weather, phone):
+    running = fair()
     phone.goto(page_url(running.port, "wrong"))
     dialog, banner = phone.locator("dialog"), phone.locator(".banner")
     expect(dialog).to_contain_text("not valid")
@@ -90,9 +90,12 @@ def test_a_lost_server_is_never_green_and_a_failed_action_says_so(fair, phone):
     phone.reload()
     expect(phone.locator(".account")).not_to_have_text("Sign in")
     green = phone.locator("[data-level=normal]")
-    expect(green.first).to_be_visible()
+    weather.speed = 12
+    expect(banner).to_contain_text("Evacuate")
+    expect(phone.locator(".card").first.locator(".gust .value")).to_have_text("43.2")
     button(dialog, "Acknowledge").tap()
     expect(dialog).to_have_count(0)
+    expect(green.first).to_be_visible()
 
     running.kill()
     expect(banner).to_contain_text("No connection")
