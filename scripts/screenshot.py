@@ -35,8 +35,9 @@ state = "no-belts"
 """
 OTHERS = {"Main stage": 33, "Bar": 36, "Food court": 34, "First aid": 38, "Crew catering": 40}
 FRAME = """
+<!doctype html>
 <body style="margin: 0; padding: 24px; display: flex; gap: 24px; width: max-content">
-<style>img { width: 360px; border: 6px solid #14202b; border-radius: 26px }</style>
+<style>img { width: 360px; height: 740px; border: 6px solid #14202b; border-radius: 26px }</style>
 """
 
 
@@ -49,10 +50,11 @@ class Wind(threading.Thread):
 
     def run(self) -> None:
         with socket.socket(type=socket.SOCK_DGRAM) as sender:
-            tick = 0
+            tick, base = 0, self.speed
             while not self.over.wait(0.25):
                 tick += 1
-                speed = round(self.speed + 0.4 * math.sin(tick / 5), 1)
+                base = min(self.speed, base + 0.3)  # A jump would be marked as suspect.
+                speed = round(base + 0.4 * math.sin(tick / 5), 1)
                 sender.sendto(mwv(speed), ("127.0.0.1", self.port))
 
 
