@@ -73,6 +73,9 @@ class Dispatcher:
             self._workers[name].add(chosen)
             self._workers[name].nudge()
 
+    def advise(self, entries: Sequence[Entry]) -> None:
+        """Takes every event, and tells of those that change no level, such as lightning."""
+
     def remind(self, look: Callable[[], Views]) -> bool:
         """Sends the repeats and escalations that are due, and says whether there were any."""
         now = time.monotonic()

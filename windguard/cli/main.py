@@ -21,6 +21,7 @@ COMMANDS = (
     "alerts",
     "decode",
     "replay",
+    "outlook",
     "report",
     "log",
     "user",

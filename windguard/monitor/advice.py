@@ -14,7 +14,10 @@ from windguard.monitor.views import ActionView, AllClearView, SensorView, StateV
 _NOTHING_TO_DO = ("advice.drill", "advice.may_reopen", "advice.blind", "advice.by_hand")
 
 
-def view_of(structure: Structure, sensors: Mapping[str, SensorView]) -> StructureView:
+def view_of(
+    structure: Structure, sensors: Mapping[str, SensorView], lightning: bool
+) -> StructureView:
+    shelter = [phrase("weather.shelter")] if lightning and not structure.down else []
     gauge, gate = structure.governing()
     sensor = sensors[gauge.id]
     return StructureView(
@@ -45,8 +48,8 @@ def view_of(structure: Structure, sensors: Mapping[str, SensorView]) -> Structur
         load=None if structure.blind else structure.load,
         snow_cm=structure.snow_cm,
         snow_limit_cm=structure.spec.snow_limit_cm,
-        advice=tuple(_advice(structure, gauge)),
-        actions=actions_of(structure),
+        advice=(*shelter, *_advice(structure, gauge, lightning)),
+        actions=actions_of(structure, lightning),
         notices=tuple(_notices(structure)),
         all_clear=all_clear_wait(structure),
     )
@@ -62,16 +65,18 @@ def all_clear_wait(structure: Structure) -> AllClearView | None:
     return AllClearView(
         wait=max(0.0, rules.least_quiet - quiet),
         wait_without_reason=max(0.0, rules.quiet - quiet),
-        needs_reason=quiet < rules.quiet or structure.seen_only_by_hand,
+        needs_reason=quiet < rules.quiet
+        or structure.seen_only_by_hand
+        or structure.forecast_demands_evacuation,
         quiet=quiet > 0,
     )
 
 
-def actions_of(structure: Structure) -> tuple[ActionView, ...]:
+def actions_of(structure: Structure, lightning: bool = False) -> tuple[ActionView, ...]:
     if structure.shown.rank < Level.WATCH.rank:
         return ()
     actions = []
-    for advice in _advice(structure, structure.governing()[0]):
+    for advice in _advice(structure, structure.governing()[0], lightning):
         if advice.key not in _NOTHING_TO_DO:
             name = str(advice.values.get("text", advice.key))
             actions.append(ActionView(name, advice, name in structure.done))
@@ -90,7 +95,7 @@ def _state_views(structure: Structure, gauge: Gauge) -> Iterator[StateView]:
             yield StateView(state.id, state.label, rated, finite(gust), finite(mean))
 
 
-def _advice(structure: Structure, gauge: Gauge) -> Iterator[Phrase]:
+def _advice(structure: Structure, gauge: Gauge, lightning: bool) -> Iterator[Phrase]:
     level = structure.level
     if structure.down:
         return
@@ -102,10 +107,11 @@ def _advice(structure: Structure, gauge: Gauge) -> Iterator[Phrase]:
     else:
         if level in (Level.PREPARE, Level.NO_DATA):
             yield phrase(f"advice.{level}")
-        work = _work(structure, gauge)
+        # Nobody is sent to work on poles and ropes under a thunderstorm.
+        work = None if lightning else _work(structure, gauge)
         if work:
             yield work
-        yield from structure.spec.actions.get(level, ())
+        yield from () if lightning else structure.spec.actions.get(level, ())
         if level is Level.WATCH or (level is Level.UNRATED and not work):
             yield phrase(f"advice.{level}")
     if structure.blind and level is not Level.NO_DATA:
@@ -127,7 +133,7 @@ def _evacuation_advice(structure: Structure) -> Iterator[Phrase]:
         return
     yield phrase("advice.evacuate")
     yield from actions.get(Level.EVACUATE, ())
-    if waiting and waiting.wait_without_reason == 0:
+    if waiting and not waiting.needs_reason:
         yield phrase("advice.may_reopen")
 
 
@@ -153,6 +159,9 @@ def _work(structure: Structure, gauge: Gauge) -> Phrase | None:
 def _notices(structure: Structure) -> Iterator[Phrase]:
     if not structure.rated:
         yield phrase("advice.precaution")
+    if structure.expected.near and not structure.down:
+        demanded = structure.forecast_demands_evacuation
+        yield phrase("weather.demands" if demanded else "weather.expected")
     if structure.suspect_since is not None:
         yield phrase("advice.suspect")
     if structure.lowered != Bounds():

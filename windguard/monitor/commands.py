@@ -124,8 +124,13 @@ class Note:
     structure: str | None = None
 
 
+@dataclass(frozen=True)
+class ThunderHeard:
+    pass
+
+
 StructureCommand = (
     SetState | Acknowledge | AllClear | LowerLimit | RestoreLimit | SetSnow | SetDown | TickAction
 )
 SiteCommand = Strike | SetInService | HandReading | ConfirmCalm | SetDrill | OrderEvacuation | Note
-Command = StructureCommand | SiteCommand
+Command = StructureCommand | SiteCommand | ThunderHeard

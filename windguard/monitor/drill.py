@@ -13,7 +13,7 @@ def start(structures: Collection[Structure]) -> list[Event]:
     if any(structure.drill for structure in structures):
         raise RefusedError(phrase("refusal.drill_running"))
     structures = [structure for structure in structures if not structure.down]
-    if any(structure.held is not Level.NORMAL for structure in structures):
+    if any(structure.level.rank >= Level.WATCH.rank for structure in structures):
         raise RefusedError(phrase("refusal.drill_in_wind"))
     events = []
     for structure in structures:
@@ -38,7 +38,7 @@ def yield_to(real: list[Event], structures: Collection[Structure]) -> list[Event
     if not drilling:
         return []
     changed = {event.structure for event in real if event.type in ("level", "blind")}
-    if not changed:
+    if not changed and not any(event.type == "lightning" for event in real):
         return []
     events = [Event("drill_ended", details={"drill": True, "overridden": True})]
     for structure in drilling:

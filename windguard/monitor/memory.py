@@ -29,6 +29,8 @@ def snapshot(structure: Structure, now: float) -> dict[str, Any]:
         "drill": structure.drill,
         "down": structure.down,
         "done": sorted(structure.done),
+        "expected": structure.expected.snapshot(now),
+        "level": structure.level.value,
         "held": structure.held.value,
         "grounds": {grounds.level.value: grounds.snapshot(now) for grounds in structure.grounds},
         "alarm": structure.alarm,
@@ -45,6 +47,7 @@ def restore(structure: Structure, saved: Saved, saved_at: float) -> None:
     structure.lowered = Bounds.restored(saved["lowered"])
     structure.blindness_told = saved["blindness_told"]
     structure.drill, structure.down = saved["drill"], saved["down"]
+    structure.expected.restore(saved["expected"], saved_at)
     structure.done = set(saved["done"])
     structure.set_gates()
     hold(structure, saved, saved_at)
@@ -58,8 +61,8 @@ def hold(structure: Structure, saved: Saved, saved_at: float) -> None:
         structure.evacuate_for("snow")
     if structure.down:
         structure.level = Level.NORMAL
-    elif saved["held"] != Level.NORMAL:
-        structure.level = Level(saved["held"])
+    elif Level(saved["level"]).rank >= Level.WATCH.rank:
+        structure.level = Level(saved["level"])
     for grounds in structure.grounds:
         grounds.restore(saved["grounds"][grounds.level], saved_at)
     structure.alarm, structure.acknowledged = saved["alarm"], saved["acknowledged"]

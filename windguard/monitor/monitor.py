@@ -8,17 +8,20 @@ from typing import Any
 from windguard.language import phrase
 from windguard.monitor import drill, memory, rework
 from windguard.monitor.advice import all_clear_wait, view_of
-from windguard.monitor.commands import Command
+from windguard.monitor.commands import Command, ThunderHeard
 from windguard.monitor.comparison import Comparison
 from windguard.monitor.events import Event, Measurement
+from windguard.monitor.expected import Spells
 from windguard.monitor.gauge import Gauge
 from windguard.monitor.grounds import Bounds
+from windguard.monitor.history import Moment
 from windguard.monitor.levels import Level, worst
+from windguard.monitor.lightning import SHELTER_SECONDS, Shelter
 from windguard.monitor.officer import Desk
-from windguard.monitor.readings import Link, Reading, Rejected
+from windguard.monitor.readings import Lightning, Link, Reading, Rejected
 from windguard.monitor.specs import SiteSpec, StructureSpec
 from windguard.monitor.structure import Structure
-from windguard.monitor.views import Fault, SensorView, StructureView
+from windguard.monitor.views import Fault, LightningView, SensorView, StructureView
 
 # Looking a hair early costs one review; looking late would cost an alarm its moment.
 _EARLY = 1 - 1e-6
@@ -40,6 +43,7 @@ class Monitor:
         self._events: list[Event] = []
         self._triggers: dict[str, Bounds] = {}
         self._alarms = 0
+        self._shelter = Shelter(site.rules.lightning_km)
         for spec in site.structures:
             self._add(spec)
         groups = (structure.gauges for structure in self._structures.values())
@@ -73,15 +77,28 @@ class Monitor:
                 self.tick(now)
         return measurement
 
-    def note(self, sensor: str, report: Rejected | Link, now: float) -> None:
-        gauge = self._gauges[sensor]
-        if isinstance(report, Link):
-            gauge.link_problem = report.problem
+    def note(self, sensor: str, report: Rejected | Link | Lightning, now: float) -> None:
+        if isinstance(report, Lightning):
+            if report.age < SHELTER_SECONDS:
+                self._strike(report.distance_km, sensor, now - report.age)
+        elif isinstance(report, Link):
+            self._gauges[sensor].link_problem = report.problem
         else:
-            gauge.reject(report.flaw, now)
+            self._gauges[sensor].reject(report.flaw, now)
+
+    def expect(self, spells: Mapping[str, Spells], now: float) -> None:
+        """Takes, for each structure, when the forecast has the wind over its limits."""
+        for each, structure in self._structures.items():
+            structure.expected.spells = spells.get(each, {})
+        self.tick(now)
+
+    def _strike(self, distance_km: float | None, sensor: str | None, at: float) -> None:
+        events = self._shelter.strike(distance_km, sensor, at)
+        self._events += events + drill.yield_to(events, self._structures.values())
 
     def tick(self, now: float) -> None:
         self._comparison.review(now)
+        self._events += self._shelter.review(now)
         sight_changed = False
         for gauge in self._gauges.values():
             before = gauge.ok, gauge.sectors
@@ -100,6 +117,10 @@ class Monitor:
     def command(self, command: Command, actor: str | None, now: float) -> None:
         """Raises a CommandError, and changes nothing, if the command is not taken."""
         self.tick(now)
+        if isinstance(command, ThunderHeard):
+            self._events.append(Event("thunder_heard", actor=actor))
+            self._strike(None, None, now)
+            return
         deed = self._desk.carry_out(command, now)
         place = len(self._events)
         self._events += deed.effects
@@ -158,6 +179,13 @@ class Monitor:
         self.tick(now)
         self._set_triggers()
 
+    def lightning(self, now: float) -> LightningView | None:
+        return self._shelter.view(now)
+
+    def wind_since(self, sensor: str, start: float) -> list[Moment]:
+        """What the sensor has read up to the last tick, newest first; two hours at most."""
+        return list(self._gauges[sensor].history.since(start))
+
     def sensors(self, now: float) -> dict[str, SensorView]:
         return {sensor: gauge.view(now) for sensor, gauge in self._gauges.items()}
 
@@ -165,7 +193,7 @@ class Monitor:
         self, sensors: Mapping[str, SensorView], only: Container[str] | None = None
     ) -> dict[str, StructureView]:
         return {
-            each: view_of(structure, sensors)
+            each: view_of(structure, sensors, self._shelter.active)
             for each, structure in self._structures.items()
             if only is None or each in only
         }
@@ -181,6 +209,7 @@ class Monitor:
     def snapshot(self, now: float) -> dict[str, Any]:
         return {
             "alarms": self._alarms,
+            "lightning": self._shelter.active,
             "sensors": {
                 sensor: {
                     "in_service": gauge.in_service,
@@ -200,6 +229,8 @@ class Monitor:
         """Continues from a snapshot taken `downtime` seconds ago, perhaps of another site file."""
         saved_at = math.nextafter(now - max(0.0, downtime), -math.inf)
         self._alarms = saved["alarms"]
+        if saved["lightning"]:
+            self._shelter.resume(now)
         for sensor, gauge in self._gauges.items():
             if sensor in saved["sensors"]:
                 gauge.in_service = saved["sensors"][sensor]["in_service"]

@@ -17,7 +17,9 @@ class Desk:
     def __init__(self, structures: Mapping[str, Structure], gauges: Mapping[str, Gauge]) -> None:
         self._structures, self._gauges = structures, gauges
 
-    def carry_out(self, command: commands.Command, now: float) -> Deed:
+    def carry_out(
+        self, command: commands.StructureCommand | commands.SiteCommand, now: float
+    ) -> Deed:
         match command:
             case commands.Strike():
                 return self._strike(self._gauge(command.sensor), command, now)

@@ -56,4 +56,11 @@ class Link(NamedTuple):
     problem: Phrase | None = None
 
 
-Report = Reading | Rejected | Link
+class Lightning(NamedTuple):
+    """A strike, `age` seconds ago."""
+
+    distance_km: float | None
+    age: float = 0.0
+
+
+Report = Reading | Rejected | Link | Lightning

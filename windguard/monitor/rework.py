@@ -61,6 +61,7 @@ def after_all_clear(structure: Structure, now: float) -> None:
     structure.evacuate.clear()
     structure.prepare.clear()
     structure.causes.clear()
+    structure.expected.answer()
     structure.held, structure.suspect_since, structure.cleared_at = Level.WATCH, None, now
     structure.let_fall()
 

@@ -12,6 +12,8 @@ class Rules:
     watch: float = 0.6
     prepare: float = 0.8
     quiet: float = 1800.0
+    forecast_lead: float = 3600.0
+    lightning_km: float = 10.0
 
     @property
     def least_quiet(self) -> float:
@@ -65,6 +67,7 @@ class StructureSpec:
     snow_limit_cm: float | None = None
     actions: Mapping[str, tuple[Phrase, ...]] = field(default_factory=dict)
     """What its book asks for at a level, or in snow."""
+    forecast_evacuates: bool = False
 
     def state(self, state_id: str | None) -> StateSpec | None:
         return next((state for state in self.states if state.id == state_id), None)

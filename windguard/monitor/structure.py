@@ -6,6 +6,7 @@ from typing import Any
 
 from windguard.limits import Limit
 from windguard.monitor.events import Event
+from windguard.monitor.expected import Expected
 from windguard.monitor.gauge import Gauge
 from windguard.monitor.grounds import Bounds, Gate, Grounds
 from windguard.monitor.history import Moment
@@ -47,6 +48,7 @@ class Structure:
         self.eyes = [gauge for gauge in self.gauges if not (mounted and gauge.spec.station)]
         """The sensors whose silence makes it blind."""
         self.lowered = Bounds()
+        self.expected = Expected(rules.forecast_lead)
         self.drill = self.down = False
         self.done: set[str] = set()
         """The actions of the present level that have been ticked off."""
@@ -106,6 +108,10 @@ class Structure:
         limit = self.spec.snow_limit_cm
         return limit is not None and (self.snow_cm or 0.0) > limit
 
+    @property
+    def forecast_demands_evacuation(self) -> bool:
+        return self.spec.forecast_evacuates and self.expected.unanswered
+
     def evacuate_for(self, cause: str) -> None:
         if cause not in self.causes:
             self.causes.append(cause)
@@ -153,6 +159,10 @@ class Structure:
             self.sighted_since = seen_until
         if self.held is not Level.NORMAL and self.held is not Level.EVACUATE:
             self.let_fall()
+        if self.expected.spells or self.expected.near:
+            self.expected.review(self.state.id, now)
+            if self.forecast_demands_evacuation and not self.down:
+                self.evacuate_for("forecast")
         if self.blind or was_blind or self.level is not self._real_level():
             self._announce(now, events)
         self._cause = None
@@ -195,6 +205,8 @@ class Structure:
     def _real_level(self) -> Level:
         if self.down:
             return Level.NORMAL
+        if self.expected.near and self.held is not Level.EVACUATE:
+            return Level.PREPARE
         if self.held is not Level.NORMAL:
             return self.held
         if self.blind:
@@ -236,7 +248,8 @@ class Structure:
     ) -> Event:
         sensor, wind = self._wind_details()
         details = {"previous": previous.value, "alarm": alarm, "rise": rise, **wind}
-        details["cause"] = self.causes[0] if self.causes else "wind"
+        unfelt = self.expected.near and self.held.rank < Level.PREPARE.rank
+        details["cause"] = self.causes[0] if self.causes else "forecast" if unfelt else "wind"
         if drill:
             details |= {"cause": "drill", "drill": True}
         return Event("level", self.id, self.shown if drill else self.level, sensor, details=details)

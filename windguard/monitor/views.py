@@ -103,3 +103,10 @@ class StructureView:
     notices: tuple[Phrase, ...]
     all_clear: AllClearView | None
     """Present during an evacuation."""
+
+
+@dataclass(frozen=True)
+class LightningView:
+    remaining: float
+    """Until shelter may be left, unless it strikes again."""
+    distance_km: float | None

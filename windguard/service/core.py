@@ -29,8 +29,11 @@ from windguard.monitor.readings import Reading, Report
 from windguard.monitor.specs import HAND_HELD, SiteSpec
 from windguard.monitor.views import Fault, StructureView
 from windguard.service import recovery
+from windguard.service.advisor import Advisor
 from windguard.service.changes import Changes, worded
 from windguard.service.feeds import Feeds
+from windguard.service.forecasting import Forecasting
+from windguard.service.outlook import Outlook
 from windguard.service.power import PowerWatch
 from windguard.service.reloading import SiteWatch
 from windguard.service.status import status_of
@@ -48,6 +51,7 @@ STATUS_REUSE_SECONDS = 0.1
 SAVE_SECONDS = 30.0
 CONFIRM_SECONDS = 2.0
 LONGEST_NAME = 64
+_ADVISOR_FAILED = Fault("service", phrase("service.part_dead"))
 _ALERTS_DEPEND_ON = ("alerts", "name", "voice", "url")
 
 logger = logging.getLogger(__name__)
@@ -66,7 +70,8 @@ class Service:
         self._lock = threading.Lock()
         self._recorder = Recorder(self.database)
         self._state = StateFile(data)
-        self._power = PowerWatch()
+        self.forecasting = Forecasting(data)
+        self._advisors: tuple[Advisor, ...] = (PowerWatch(), self.forecasting, Outlook())
         self._alerts = self._dispatcher_for(site)
         self._site_file = SiteWatch(site.path, partial(self.apply, actor=None, commit=None))
         self._spec = site.spec()
@@ -87,7 +92,7 @@ class Service:
             self._lasting_faults = recovery.recover(
                 self._state, self.database, self._monitor, self._alerts, self._recorder
             )
-            for part in (self._state, self._recorder, self._power):
+            for part in (self._state, self._recorder, *self._advisors):
                 part.start()
                 stack.callback(part.stop)
             stack.callback(self._report, Event("stopped"))
@@ -120,10 +125,12 @@ class Service:
             now, steps, site = time.monotonic(), self._steps, self.site
             sensors = self._monitor.sensors(now)
             structures = self._monitor.structures(sensors)
-            faults = self._faults(now)
-        status = status_of(site, datetime.now(UTC), sensors, structures, faults)
+            faults, lightning = self._faults(now), self._monitor.lightning(now)
+        status = status_of(site, datetime.now(UTC), sensors, structures, faults, lightning)
         status["simulated"] = self._simulated
         with self._lock:
+            for advisor in self._advisors:
+                advisor.add_to(status, site)
             if steps == self._steps:
                 self._status = now, status
         return status
@@ -259,6 +266,7 @@ class Service:
         try:
             if named := {event.structure for event in events if event.structure}:
                 self._alerts.publish(entries, self._views(named))
+            self._alerts.advise(entries)
         finally:
             self._save()
 
@@ -282,12 +290,24 @@ class Service:
         with self._lock:
             now = time.monotonic()
             self._monitor.tick(now)
+            for advisor in self._advisors:
+                self._consult(advisor, now)
             faults = self._faults(now)
             self._pass_on(*self._changes.in_faults(faults), *self._limit_events())
             told = self._alerts.remind(self._views) | self._tell_faults(faults)
             if told or (now - self._saved_at > SAVE_SECONDS and not self._monitor.at_rest):
                 self._save()
             self._ticked_at = now
+
+    def _consult(self, advisor: Advisor, now: float) -> None:
+        self._pass_on()
+        try:
+            self._pass_on(*advisor.tick(self.site, self._monitor, now))
+        except Exception:
+            # The wind on site is still watched, and that must not stop.
+            if _ADVISOR_FAILED not in self._lasting_faults:
+                logger.exception("%s failed", type(advisor).__name__)
+                self._lasting_faults.append(_ADVISOR_FAILED)
 
     def _tell_faults(self, faults: list[Fault]) -> bool:
         """A hint is for whoever sets a sensor up, and a blind structure has its own alarm."""
@@ -305,7 +325,7 @@ class Service:
         return self._alerts.review_faults(worth_telling, covered)
 
     def _faults(self, now: float) -> list[Fault]:
-        parts = self._recorder, self._state, self._alerts, self._power, self._site_file
+        parts = self._recorder, self._state, self._alerts, self._site_file, *self._advisors
         faults = [*self._monitor.faults(now), *self._feeds.faults(), *self._lasting_faults]
         faults += [fault for part in parts for fault in part.faults()]
         if not all(part.alive() for part in parts):

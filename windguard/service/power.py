@@ -8,6 +8,7 @@ from pathlib import Path
 
 from windguard.language import phrase
 from windguard.monitor.views import Fault
+from windguard.service.advisor import Advisor
 
 SENSORS = Path("/sys/class/hwmon")
 # The kernel clears its flag two seconds after a dip.
@@ -24,7 +25,7 @@ def voltage_alarm(sensors: Path = SENSORS) -> Path | None:
     return None
 
 
-class PowerWatch:
+class PowerWatch(Advisor):
     def __init__(self, sensors: Path = SENSORS) -> None:
         self._alarm = voltage_alarm(sensors)
         self._dipped_at = -math.inf

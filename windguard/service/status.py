@@ -7,7 +7,7 @@ from typing import Any
 
 from windguard.language import Phrase, Voice
 from windguard.monitor.levels import worst
-from windguard.monitor.views import Fault, SensorView, StructureView
+from windguard.monitor.views import Fault, LightningView, SensorView, StructureView
 from windguard.site import Site
 
 
@@ -17,6 +17,7 @@ def status_of(
     sensors: Mapping[str, SensorView],
     structures: Mapping[str, StructureView],
     faults: Iterable[Fault],
+    lightning: LightningView | None,
 ) -> dict[str, Any]:
     voice = site.voice
     cards = {each: _plain(view, voice) for each, view in structures.items()}
@@ -35,6 +36,7 @@ def status_of(
         "shares": {"watch": site.rules.watch, "prepare": site.rules.prepare},
         "sensors": [_plain(view, voice) for view in listed],
         "structures": list(cards.values()),
+        "lightning": _plain(lightning, voice),
         "faults": [_plain(fault, voice) for fault in faults],
     }
 

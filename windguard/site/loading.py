@@ -8,6 +8,7 @@ from typing import Any
 
 from windguard.alerts.config import AlertConfig, parse_alert
 from windguard.errors import UserError
+from windguard.forecast.config import ForecastTable
 from windguard.language import Voice
 from windguard.limits import Exposure, Placement, gust_factor
 from windguard.limits.profile import STATION_GUST_FACTOR, mean_profile
@@ -26,6 +27,8 @@ class Site:
     voice: Voice
     exposure: Exposure
     rules: Rules
+    forecast: ForecastTable | None
+    outlook_alert_percent: float | None
     url: str | None
     public_status: bool
     sensors: tuple[SensorConfig, ...]
@@ -89,6 +92,8 @@ def load_site(path: Path | str) -> Site:
         voice=Voice(table.language, table.units, table.timezone),
         exposure=table.terrain,
         rules=table.rules.rules,
+        forecast=table.forecast,
+        outlook_alert_percent=table.rules.outlook_alert_percent,
         url=table.url,
         public_status=table.public_status,
         sensors=sensors,

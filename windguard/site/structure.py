@@ -18,6 +18,8 @@ from windguard.site.tables import SiteTable, StructureTable
 PRECAUTION = 0.6
 # The lowest that a meter may be held, which gives the lowest limit.
 IN_THE_HAND = Placement(2.0)
+# Stands for a forecast among the sensors, none of which can have an empty id.
+_STATION = ""
 
 
 class SiteStructure:
@@ -39,7 +41,9 @@ class SiteStructure:
         self._ratings = {
             (state, sensor): self._rate(state, placement)
             for state in self.states
-            for sensor, placement in self.sources.items()
+            for sensor, placement in (
+                self.sources | {_STATION: Placement(10.0, station=True)}
+            ).items()
         }
         self._first_sensor = next(iter(self.placements))
         self._refuse_unrated_terrain()
@@ -55,6 +59,10 @@ class SiteStructure:
     def ratings(self, state: str | None, sensor: str) -> tuple[Limit | None, ...]:
         """The book's limit for each terrain sector; None where it is not rated."""
         return self._ratings[state, sensor]
+
+    def station_limit(self, state: str | None) -> Limit:
+        """What a forecast is held against: the lowest of any direction, or else the precaution."""
+        return lowest(self._limits_in_force(state, _STATION))
 
     def limit(self, state: str | None, sensor: str) -> Limit | None:
         """The lowest limit of any wind direction; None if one direction is not rated."""
@@ -75,22 +83,29 @@ class SiteStructure:
         if (book := self.book) is None:
             return StructureSpec(self.id, self.name, states)
         return StructureSpec(
-            self.id, self.name, states, self.state, book.id, book.snow_cm, book.actions
+            self.id,
+            self.name,
+            states,
+            self.state,
+            book.id,
+            book.snow_cm,
+            book.actions,
+            book.forecast_evacuates,
         )
 
     def _state_spec(self, state_id: str | None) -> StateSpec:
-        limits = {
-            sensor: tuple(
-                lowest([limit or self._precaution(sensor, sector), self.own_limit])
-                for sector, limit in enumerate(self._ratings[state_id, sensor])
-            )
-            for sensor in self.sources
-        }
+        limits = {sensor: self._limits_in_force(state_id, sensor) for sensor in self.sources}
         rated = tuple(limit is not None for limit in self._ratings[state_id, self._first_sensor])
         if self.book is None or state_id is None:
             return StateSpec(None, verbatim(""), limits, rated)
         state = self.book.states[state_id]
         return StateSpec(state_id, state.label, limits, rated, state.work)
+
+    def _limits_in_force(self, state: str | None, sensor: str) -> tuple[Limit, ...]:
+        return tuple(
+            lowest([limit or self._precaution(sensor, sector), self.own_limit])
+            for sector, limit in enumerate(self._ratings[state, sensor])
+        )
 
     def _rate(self, state: str | None, placement: Placement) -> tuple[Limit | None, ...]:
         if self.book is None or state is None:
@@ -130,7 +145,12 @@ class SiteStructure:
             )
 
     def _refuse_raised_limits(self) -> None:
-        rated = [limit for ratings in self._ratings.values() for limit in ratings if limit]
+        rated = [
+            limit
+            for (_, sensor), ratings in self._ratings.items()
+            for limit in ratings
+            if limit and sensor != _STATION
+        ]
         for kind in ("gust", "mean"):
             own = getattr(self.own_limit, kind)
             highest = max(getattr(limit, kind) or math.inf for limit in rated)

@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from pydantic import AfterValidator, Field, PlainValidator, model_validator
 
+from windguard.forecast.config import ForecastTable
 from windguard.language import LANGUAGES
 from windguard.limits import Exposure, parse_exposure
 from windguard.limits.anchors.installed import InstalledTable
@@ -71,6 +72,9 @@ class RulesTable(Table):
     quiet_minutes: float = Field(30, gt=0)
     watch_percent: float = Field(60, ge=10, le=60)
     prepare_percent: float = Field(80, ge=10, le=80)
+    forecast_lead_minutes: float = Field(60, ge=0, le=1440)
+    lightning_km: float = Field(10, gt=0, le=100)
+    outlook_alert_percent: float | None = Field(None, gt=0, le=100)
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -80,7 +84,13 @@ class RulesTable(Table):
 
     @property
     def rules(self) -> Rules:
-        return Rules(self.watch_percent / 100, self.prepare_percent / 100, self.quiet_minutes * 60)
+        return Rules(
+            self.watch_percent / 100,
+            self.prepare_percent / 100,
+            self.quiet_minutes * 60,
+            self.forecast_lead_minutes * 60,
+            self.lightning_km,
+        )
 
 
 class PeopleTable(Table):
@@ -123,6 +133,7 @@ class SiteTable(Table):
     url: Annotated[str, AfterValidator(_web_address)] | None = None
     people: PeopleTable = PeopleTable()
     public_status: bool = True
+    forecast: ForecastTable | None = None
     rules: RulesTable = RulesTable()
     sensors: list[dict[str, Any]] = Field(min_length=1, max_length=MOST_SENSORS)
     structures: list[StructureTable] = Field(min_length=1, max_length=MOST_STRUCTURES)

@@ -7,6 +7,7 @@ from windguard.web.acknowledge_link import link_routes
 from windguard.web.actions import action_routes
 from windguard.web.alerts import alert_routes
 from windguard.web.charts import chart_routes
+from windguard.web.forecast import forecast_routes
 from windguard.web.gate import Gate
 from windguard.web.page import page_routes
 from windguard.web.people import people_routes
@@ -29,6 +30,7 @@ def create_app(service: Service) -> FastAPI:
         people_routes(service, gate),
         setup_routes(service, gate),
         report_routes(service, gate),
+        forecast_routes(service, gate),
         session_routes(gate),
     ):
         app.include_router(router, prefix="/api/v1")

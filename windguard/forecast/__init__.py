@@ -1,0 +1,1 @@
+"""Wind forecasts, and when they put a structure over its limits."""

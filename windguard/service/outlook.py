@@ -1,0 +1,5 @@
+from windguard.service.advisor import Advisor
+
+
+class Outlook(Advisor):
+    pass
