@@ -103,12 +103,11 @@ def read_toml(path: Path | str) -> dict[str, Any]:
         content = file.read(MAX_TOML_BYTES + 1)
     if len(content) > MAX_TOML_BYTES:
         raise UserError(f"{path}: larger than 1 MiB, the most for a TOML file; check the name")
-    text = re.sub(r"\r\n?", "\n", _decode(content))
+    text = toml_text(content)
     if "\0" in text or text.startswith("{\\rtf"):
         raise UserError(f"{path}: not a plain text file; save it as plain text (UTF-8)")
-    text = _INVISIBLE.sub("", _ODD_SPACES.sub(" ", text))
     try:
-        data: dict[str, Any] = _lower_keys(_parse(text), path)
+        data: dict[str, Any] = _lower_keys(tomllib.loads(text), path)
     except tomllib.TOMLDecodeError as error:
         raise UserError(f"{path}: {_explain(str(error), text)}") from None
     except (RecursionError, ValueError):
@@ -116,7 +115,17 @@ def read_toml(path: Path | str) -> dict[str, Any]:
     return data
 
 
-def _decode(content: bytes) -> str:
+def toml_text(content: bytes) -> str:
+    """The text without what word processors add: odd spaces, and curly quotes that break it."""
+    text = _INVISIBLE.sub("", _ODD_SPACES.sub(" ", re.sub(r"\r\n?", "\n", decode(content))))
+    try:
+        tomllib.loads(text)
+    except (ValueError, RecursionError):
+        return _QUOTED.sub(_straighten, text)
+    return text
+
+
+def decode(content: bytes) -> str:
     encoding = _encoding_of(content)
     text = content.decode(encoding, "replace")
     if not encoding.startswith("utf-8"):
@@ -139,13 +148,6 @@ def _code_page(content: bytes) -> str:
     telling = b"\n".join(line for line in content.splitlines() if not line.isascii())
     best = from_bytes(telling, cp_isolation=list(_CODE_PAGES)).best()
     return best.encoding if best else "cp1252"
-
-
-def _parse(text: str) -> dict[str, Any]:
-    try:
-        return tomllib.loads(text)
-    except tomllib.TOMLDecodeError:
-        return tomllib.loads(_QUOTED.sub(_straighten, text))
 
 
 def _straighten(match: re.Match[str]) -> str:

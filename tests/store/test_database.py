@@ -10,7 +10,7 @@ from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
 from windguard.errors import UserError
-from windguard.store import StoreError, queries, tables
+from windguard.store import StoreError, invites, queries, tables  # noqa: F401
 from windguard.store.database import MIGRATIONS, Database
 from windguard.store.lock import lock_folder
 

@@ -3,10 +3,8 @@
 import codecs
 import hashlib
 import os
-import re
 import stat
 import tempfile
-import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -20,15 +18,7 @@ from windguard.errors import UserError
 from windguard.schema import Table
 from windguard.site import document
 from windguard.site.loading import Site, load_site
-from windguard.textfile import (
-    _INVISIBLE,
-    _ODD_SPACES,
-    _QUOTED,
-    MAX_TOML_BYTES,
-    _decode,
-    _straighten,
-    read_toml,
-)
+from windguard.textfile import MAX_TOML_BYTES, decode, read_toml, toml_text
 
 Part = Literal["sensors", "structures", "alerts"]
 TopKey = Literal["name", "timezone", "units", "language", "terrain"]
@@ -78,9 +68,9 @@ class SiteFile:
 
     def edited(self, changes: Changes) -> bytes:
         """UTF-8, with the old file's line ends, and a byte-order mark if it had one."""
-        old = _decode(self._content) if self._content else _NEW_FILE
+        old = decode(self._content) if self._content else _NEW_FILE
         try:
-            text = self._apply(_as_toml(old), changes)
+            text = self._apply(toml_text(old.encode()).removesuffix("\n") + "\n", changes)
         except (TOMLKitError, UnicodeError):
             raise UserError(f"{self.path}: this change needs a text editor; use one") from None
         marked = (self._content or b"").startswith(_MARKS)
@@ -172,15 +162,6 @@ class SiteFile:
                 f"{self.path}: cannot write in its folder ({error.strerror}); "
                 "check that the folder exists, its permissions and the free space"
             ) from None
-
-
-def _as_toml(text: str) -> str:
-    text = _INVISIBLE.sub("", _ODD_SPACES.sub(" ", re.sub(r"\r\n?", "\n", text)))
-    try:
-        tomllib.loads(text)
-    except tomllib.TOMLDecodeError:
-        text = _QUOTED.sub(_straighten, text)
-    return text if text.endswith("\n") else text + "\n"
 
 
 def _take_permissions(file: Path, model: Path) -> None:

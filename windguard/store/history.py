@@ -8,7 +8,7 @@ from sqlalchemy import Connection, func, select
 
 from windguard.store import tables
 from windguard.store.database import Database
-from windguard.store.queries import StoredEvent, _stored
+from windguard.store.queries import StoredEvent, stored_event
 
 _EVENT, _WIND = tables.events.c, tables.wind.c
 # These can be written after a run has died, so they do not show that it lived.
@@ -29,7 +29,7 @@ def events_in(database: Database, start: datetime, end: datetime, limit: int) ->
     within = _EVENT.time >= start.timestamp(), _EVENT.time < end.timestamp()
     query = select(tables.events).where(*within).order_by(_EVENT.id).limit(limit)
     with database.reading() as connection:
-        return [_stored(row) for row in connection.execute(query)]
+        return [stored_event(row) for row in connection.execute(query)]
 
 
 def watched_pairs(database: Database, end: datetime) -> list[tuple[str, str]]:
@@ -46,7 +46,7 @@ def watched_pairs(database: Database, end: datetime) -> list[tuple[str, str]]:
 def runs(database: Database) -> list[Run]:
     query = select(tables.events).where(_EVENT.type == "started").order_by(_EVENT.id)
     with database.reading() as connection:
-        starts = [_stored(row) for row in connection.execute(query)]
+        starts = [stored_event(row) for row in connection.execute(query)]
         return [_run(connection, *pair) for pair in zip_longest(starts, starts[1:])]
 
 

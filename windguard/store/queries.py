@@ -59,7 +59,7 @@ def events(database: Database, before: int | None, limit: int) -> list[StoredEve
     if before is not None:
         query = query.where(_EVENT.id < max(0, min(before, _LARGEST_ID)))
     with database.reading() as connection:
-        return [_stored(row) for row in connection.execute(query)]
+        return [stored_event(row) for row in connection.execute(query)]
 
 
 def alerts(database: Database, before: int | None, limit: int) -> list[StoredAlert]:
@@ -85,7 +85,7 @@ def _alerts_named(
 ) -> list[StoredAlert]:
     def read(*conditions: ColumnElement[bool]) -> list[StoredEvent]:
         query = select(tables.events).where(near, *conditions).order_by(_EVENT.id)
-        return [_stored(row) for row in connection.execute(query)]
+        return [stored_event(row) for row in connection.execute(query)]
 
     outcomes: dict[str, list[StoredEvent]] = {}
     alarms: dict[str, dict[str, int]] = {name: {} for name in ids}
@@ -122,7 +122,7 @@ def _alarm(structure: str, number: int, life: list[StoredEvent], told_at: int) -
     return StoredAlarm(structure, number, raised, acknowledged)
 
 
-def _stored(row: Row[Any]) -> StoredEvent:
+def stored_event(row: Row[Any]) -> StoredEvent:
     level = Level(row.level) if row.level else None
     event = Event(row.type, row.structure, level, row.sensor, row.actor, row.details)
     return StoredEvent(row.id, datetime.fromtimestamp(row.time, UTC), event)
@@ -141,14 +141,14 @@ def wind(database: Database, sensor: str, start: datetime, end: datetime) -> lis
         return [
             StoredWind(
                 datetime.fromtimestamp(row.time, UTC),
-                _in_ms(row.speed_cms),
-                _in_ms(row.gust_cms),
-                _in_ms(row.mean_cms),
+                in_ms(row.speed_cms),
+                in_ms(row.gust_cms),
+                in_ms(row.mean_cms),
                 row.direction_deg,
             )
             for row in connection.execute(query)
         ]
 
 
-def _in_ms(cms: int | None) -> float | None:
+def in_ms(cms: int | None) -> float | None:
     return None if cms is None else cms / 100

@@ -11,7 +11,7 @@ from sqlalchemy import ColumnElement, Connection, func, select
 
 from windguard.store import tables
 from windguard.store.database import Database
-from windguard.store.queries import StoredEvent, _in_ms, _stored
+from windguard.store.queries import StoredEvent, in_ms, stored_event
 
 # As in the monitor, silence is a gap after 10 seconds or three usual steps, whichever is longer.
 _SHORTEST_GAP = 10
@@ -55,7 +55,7 @@ def wind_series(
     )
     with database.reading() as connection:
         rows = connection.execute(query).all()
-    return [Bucket(_at(time), _in_ms(gust), _in_ms(mean)) for time, gust, mean in rows]
+    return [Bucket(_at(time), in_ms(gust), in_ms(mean)) for time, gust, mean in rows]
 
 
 def gaps(
@@ -139,7 +139,7 @@ def events_between(
     )
     with database.reading() as connection:
         rows = connection.execute(query.order_by(_EVENT.id.desc()).limit(limit)).all()
-    return [_stored(row) for row in reversed(rows)]
+    return [stored_event(row) for row in reversed(rows)]
 
 
 def logged_span(database: Database) -> tuple[datetime, datetime] | None:

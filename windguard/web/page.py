@@ -38,7 +38,7 @@ def page_routes() -> APIRouter:
         for path in folder.rglob("*")
         if path.suffix in _MEDIA_TYPES
     }
-    files[""] = files["index.html"]
+    files[""], files["wall"] = files["index.html"], files["wall.html"]
     router = APIRouter()
 
     def add(name: str, content: bytes, media_type: str) -> None:
