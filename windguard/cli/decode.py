@@ -5,6 +5,7 @@ from collections import Counter
 from datetime import datetime
 
 from windguard.cli.file_options import (
+    ColumnsOption,
     DateOrderOption,
     FileArgument,
     FormatOption,
@@ -27,12 +28,13 @@ def command(
     timezone: TimezoneOption = None,
     date_order: DateOrderOption = None,
     talker: TalkerOption = None,
+    columns: ColumnsOption = None,
 ) -> None:
     """Print a file's wind as CSV, in m/s and UTC."""
     rows = ["time,speed_ms,gust_ms,direction_deg\n"]
     count = 0
     rejected: Counter[Rejected] = Counter()
-    with reading(file, FileOptions(format, unit, timezone, date_order, talker)) as items:
+    with reading(file, FileOptions(format, unit, timezone, date_order, talker, columns)) as items:
         for item in items:
             if isinstance(item, Rejected):
                 rejected[item] += 1

@@ -20,7 +20,7 @@ def _option(name: str, metavar: str, text: str) -> object:
 
 
 FileArgument = Annotated[
-    Path, typer.Argument(metavar="FILE", help="A sensor's capture or a CSV of wind.")
+    Path, typer.Argument(metavar="FILE", help="A sensor's capture, or a CSV or xlsx of wind.")
 ]
 FormatOption = Annotated[
     str | None,
@@ -44,6 +44,14 @@ TalkerOption = Annotated[
         metavar="ID",
         help="The sensor to read, where several send wind: its talker, node, address or label.",
         show_default=False,
+    ),
+]
+ColumnsOption = Annotated[
+    str | None,
+    _option(
+        "--columns",
+        "ROLE=NAME,...",
+        'A table\'s columns by name or number, as "time=Date+Time,speed=3,gust=4,direction=Dir".',
     ),
 ]
 

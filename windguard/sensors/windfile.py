@@ -30,6 +30,7 @@ class FileOptions:
     timezone: tzinfo | str | None = None
     date_order: str | None = None
     talker: str | None = None
+    columns: str | None = None
 
 
 class WindFile:
