@@ -8,6 +8,7 @@ import { say } from "./words.js";
 const BAR = {
   wind: "M3 9h10a3 3 0 1 0-3-3M3 13h15a3 3 0 1 1-3 3M3 17h7",
   charts: "M4 4v16h16M8 15l3.5-6 3 4L19 6",
+  forecast: "M7 18a4 4 0 0 1-.6-7.95 5.5 5.5 0 0 1 10.7-1A4.5 4.5 0 0 1 17 18z",
   alerts: "M4.5 17h15L18 14v-4a6 6 0 0 0-12 0v4zM10 20.5h4",
   more: "M4 7h16M4 12h16M4 17h16",
 };
