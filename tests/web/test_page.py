@@ -237,8 +237,6 @@ def test_the_first_load_is_under_150_kb(fair, phone):
     assert packed.headers["Content-Encoding"] == "gzip"
     assert "Content-Encoding" not in plain.headers
     assert packed.content == plain.content == (page_folder() / "js/main.js").read_bytes()
-    assert script(**{"If-None-Match": packed.headers["ETag"]}).status_code == 304
-    assert script(**{"If-None-Match": '"older"'}).status_code == 200
 
 
 def test_the_catalog_has_every_word_that_the_page_says():

@@ -15,7 +15,6 @@ from windguard.monitor.specs import HAND_HELD
 from windguard.schema import Table
 from windguard.service import Service
 from windguard.store import series
-from windguard.store.accounts import Role
 from windguard.store.database import Database
 from windguard.store.queries import StoredEvent
 from windguard.web.gate import Gate
@@ -161,8 +160,7 @@ def chart_routes(service: Service, gate: Gate) -> APIRouter:
 
     @router.get("/structures/{id:path}/chart")
     async def chart(request: Request) -> JSONResponse:
-        if not service.site.public_status:
-            await gate.admit(request, Role.VIEWER, patience=0)
+        await gate.admit_onlooker(request)
         choice = read_query(request, Choice)
         if places.locked():
             raise RequestError(429, phrase("page_charts.chart_busy"), {"Retry-After": "2"})

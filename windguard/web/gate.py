@@ -47,6 +47,11 @@ class Gate:
         self._recheck: asyncio.Task[bool] | None = None
         self._checked = -math.inf
 
+    async def admit_onlooker(self, request: Request) -> None:
+        """For what shows the wind and names nobody."""
+        if not self._service.site.public_status:
+            await self.admit(request, Role.VIEWER, patience=0)
+
     async def admit(self, request: Request, needed: Role, patience: float = 1.0) -> User:
         scheme, _, token = request.headers.get("authorization", "").partition(" ")
         from_cookie = scheme.casefold() != "bearer"

@@ -1,7 +1,6 @@
 """Serves the phone page from memory, so that a failing disk cannot take it away."""
 
 import gzip
-import hashlib
 import re
 from pathlib import Path
 
@@ -42,15 +41,9 @@ def page_routes() -> APIRouter:
     router = APIRouter()
 
     def add(name: str, content: bytes, media_type: str) -> None:
-        tag = f'"{hashlib.sha256(content).hexdigest()[:16]}"'
-        # A phone asks every time, so that it never runs an old page against a new server.
-        headers = {"ETag": f"W/{tag}", "Cache-Control": "no-cache", "Vary": "Accept-Encoding"}
-
         @router.api_route(f"/{name}", methods=["GET", "HEAD"])
         async def file(request: Request) -> Response:
-            if tag in request.headers.get("If-None-Match", ""):
-                return Response(status_code=304, headers=headers)
-            return compressed(Response(content, headers=headers, media_type=media_type), request)
+            return compressed(Response(content, media_type=media_type), request)
 
     for name, (content, media_type) in files.items():
         add(name, content, media_type)

@@ -60,18 +60,14 @@ def _explained_limits(service: Service, structure_id: str) -> JSONResponse:
 def reading_routes(service: Service, gate: Gate) -> APIRouter:
     router = APIRouter()
 
-    async def admit_onlooker(request: Request) -> None:
-        if not service.site.public_status:
-            await gate.admit(request, Role.VIEWER, patience=0)
-
     @router.get("/status")
     async def status(request: Request) -> Response:
-        await admit_onlooker(request)
+        await gate.admit_onlooker(request)
         return compressed(JSONResponse(service.status()), request, level=1)
 
     @router.get("/structures/{id:path}/limits")
     async def limits(request: Request) -> JSONResponse:
-        await admit_onlooker(request)
+        await gate.admit_onlooker(request)
         return await asyncio.to_thread(_explained_limits, service, request.path_params["id"])
 
     @router.get("/events")
