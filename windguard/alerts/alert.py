@@ -20,10 +20,18 @@ class Kind(StrEnum):
     FAULT = "fault"
     FAULT_ENDED = "fault_ended"
     TEST = "test"
+    LIGHTNING = "lightning"
+    LIGHTNING_OVER = "lightning_over"
+    FORECAST = "forecast"
+    OUTLOOK = "outlook"
+
+
+LIGHTNING_KINDS = (Kind.LIGHTNING, Kind.LIGHTNING_OVER)
+ADVISORY_KINDS = (Kind.FORECAST, Kind.OUTLOOK)
 
 
 class Part(NamedTuple):
-    """What an alert says about one structure. With no structure, it is about a fault or a test."""
+    """What an alert says about one structure. With no structure, it is about the whole site."""
 
     structure: str
     wind: str
@@ -40,7 +48,7 @@ class Alert:
     site: str
     kind: Kind
     level: Level | None
-    """None for a fault or a test."""
+    """None for a fault, a test, lightning or an advisory."""
     headline: str
     parts: tuple[Part, ...]
     footer: str

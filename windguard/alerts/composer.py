@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from windguard.alerts.alert import Alert, Kind, Part
 from windguard.alerts.wording import Wording, headline
@@ -51,7 +51,8 @@ class Composer:
         for view in views:
             kind = Kind.BLIND if view.blind and not view.drill else Kind.RISE
             said = phrase("alert.unanswered", standing=headline(kind, view.level))
-            part = self._wording.part(view, self.alerted.setdefault(view.id, "wind"))
+            cause = self.alerted[view.id] = _felt(self.alerted.get(view.id, "wind"), vars(view))
+            part = self._wording.part(view, cause)
             items.append(_item(kind, view, said, part._replace(alarm=view.alarm)))
         return self._gather(items, time)
 
@@ -71,7 +72,8 @@ class Composer:
         if not alarming and before is None:
             return
         causes = (event.details["cause"] for event in new[::-1] if "cause" in event.details)
-        cause = next(causes, before or "wind")
+        winds = [vars(view), *(event.details for event in new)]
+        cause = _felt(next(causes, before or "wind"), *winds)
         if cause == "drill" and not view.drill:
             cause = "wind"
         if view.level in _AT_REST and not view.blind:
@@ -111,6 +113,18 @@ class Composer:
             replace(self._wording.alert(kind, level, words, parts, time), drill=drill)
             for (kind, level, words, drill), parts in groups.items()
         ]
+
+
+def _felt(cause: str, *winds: Mapping[str, Any]) -> str:
+    """Wind that has reached a limit is no longer a forecast, whichever came first."""
+    pairs = (("gust", "gust_limit"), ("peak", "gust_limit"), ("mean", "mean_limit"))
+    reached = (
+        wind[speed] >= wind[limit]
+        for wind in winds
+        for speed, limit in pairs
+        if wind.get(speed) is not None and wind.get(limit) is not None
+    )
+    return "wind" if cause == "forecast" and any(reached) else cause
 
 
 def _item(kind: Kind, view: StructureView, said: Phrase, part: Part) -> _Item:

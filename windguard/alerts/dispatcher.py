@@ -75,6 +75,11 @@ class Dispatcher:
 
     def advise(self, entries: Sequence[Entry]) -> None:
         """Takes every event, and tells of those that change no level, such as lightning."""
+        for alert in filter(None, map(self._wording.advisory, entries)):
+            for worker in self._workers.values():
+                settings = worker.settings
+                if not settings.FOLLOWS_STATE and (share := _covered(alert, settings)):
+                    worker.add([share])
 
     def remind(self, look: Callable[[], Views]) -> bool:
         """Sends the repeats and escalations that are due, and says whether there were any."""

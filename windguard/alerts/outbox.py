@@ -5,10 +5,11 @@ is the truth. A new alert takes its structures out of those that it overtakes, w
 outbox at a few alerts for each structure however long an outage lasts.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from windguard.alerts.alert import Alert, Kind
+from windguard.alerts.alert import ADVISORY_KINDS, LIGHTNING_KINDS, Alert, Kind
 
 RETRY_SECONDS = (0.5, 1.0, 2.0, 4.0, 8.0, 10.0)
 REFUSED_SECONDS = 60.0
@@ -51,7 +52,7 @@ class Outbox:
                 waiting.due, queued = 0.0, True  # Its back-off must not hold up the new one.
                 continue
             alert = _inheriting(alert, old)
-            if rest := old.about(set(old.structures) - subjects):
+            if rest := old.about(set(old.structures) - set(alert.structures)):
                 waiting.alert = self._stamp(rest)
                 continue
             self._waiting.remove(waiting)
@@ -87,7 +88,7 @@ class Outbox:
             if held.isdisjoint(_subjects(waiting.alert)):
                 free.append(waiting)
             held.update(_subjects(waiting.alert))
-        # How the structures stand comes before faults, drills and acknowledgements.
+        # How the structures stand comes before all else.
         news = [waiting for waiting in free if waiting.alert.news]
         return min(news or free, key=lambda one: (max(one.due, now), -_rank(one)), default=None)
 
@@ -112,10 +113,17 @@ class Outbox:
 
 
 def _subjects(alert: Alert) -> set[str]:
+    """Only alerts with a subject in common wait for each other, or take each other's place."""
+    if alert.kind in LIGHTNING_KINDS:
+        return {"\n\nlightning"}
+    if alert.kind in ADVISORY_KINDS:
+        return {f"{alert.kind}\n{structure}" for structure in alert.structures}
     return {f"\n{alert.fault}"} if alert.fault else set(alert.structures)
 
 
-def _rank(waiting: Waiting) -> int:
+def _rank(waiting: Waiting) -> float:
+    if waiting.alert.kind is Kind.LIGHTNING:
+        return math.inf
     return waiting.alert.level.rank if waiting.alert.level else -1
 
 

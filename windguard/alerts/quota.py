@@ -2,7 +2,7 @@
 
 import math
 
-from windguard.alerts.alert import Alert, Kind
+from windguard.alerts.alert import LIGHTNING_KINDS, Alert, Kind
 
 DAY_SECONDS = 86_400.0
 _EXTRAS, _NEWS, _URGENT = 0.5, 0.8, 0.9
@@ -40,6 +40,8 @@ class Quota:
 def _share(alert: Alert) -> float:
     if alert.kind is Kind.TEST:
         return _NEWS
+    if alert.kind in LIGHTNING_KINDS:
+        return _URGENT
     if alert.repeat or not alert.news:
         return _EXTRAS
     if alert.evacuation:

@@ -7,8 +7,9 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
-from windguard.alerts.alert import Alert, Kind, Part
+from windguard.alerts.alert import ADVISORY_KINDS, LIGHTNING_KINDS, Alert, Kind, Part
 from windguard.language import Phrase, Voice, Wind, phrase
+from windguard.monitor.events import Entry
 from windguard.monitor.levels import Level
 from windguard.monitor.views import StructureView
 
@@ -49,6 +50,18 @@ class Wording:
         notice = self._notice(Kind.FAULT_ENDED if ended else Kind.FAULT, text, time)
         return replace(notice, fault=fault)
 
+    def advisory(self, entry: Entry) -> Alert | None:
+        """The alert for lightning, a forecast or an outlook; None for any other event."""
+        event, details = entry.event, entry.event.details
+        if event.type in LIGHTNING_KINDS:
+            parts = [Part("", self.say(_lightning(event.type, details.get("distance_km"))))]
+        elif event.type in ADVISORY_KINDS:
+            parts = [Part(each, "", one_line(details["text"])) for each in details["structures"]]
+        else:
+            return None
+        said = self.say(phrase(f"advisory.{event.type}"))
+        return self.alert(Kind(event.type), None, said, parts, entry.time)
+
     def _notice(self, kind: Kind, text: str, time: datetime) -> Alert:
         return self.alert(kind, None, self.say(phrase(f"alert.{kind}")), [Part("", text)], time)
 
@@ -59,14 +72,18 @@ class Wording:
             wind = phrase("alert.snow", depth=view.snow_cm)
         elif cause == "order" and view.level is Level.EVACUATE:
             wind = phrase("alert.ordered", wind=wind)
+        elif cause == "forecast" and view.level in (Level.PREPARE, Level.EVACUATE):
+            wind = phrase("advisory.on_forecast", wind=wind)
         said = [phrase("alert.structure", name=view.name, wind=wind)]
         if view.suspect:
             said.append(phrase("alert.suspect"))
         if not view.rated:
             said.append(phrase("alert.not_rated"))
-        # At the other levels the headline is all the advice there is.
+        # At the other levels the headline is all the advice there is, but for lightning:
+        # "back to normal" must not send people back under a tent.
         advised = view.level in (Level.WATCH, Level.PREPARE, Level.UNRATED)
-        return Part(view.id, self.say(*said), self.say(*view.advice) if advised else "")
+        advice = [each for each in view.advice if advised or each.key == "weather.shelter"]
+        return Part(view.id, self.say(*said), self.say(*advice))
 
     def say(self, *phrases: Phrase) -> str:
         return one_line(" ".join(map(self._words, phrases)))
@@ -87,6 +104,14 @@ def headline(kind: Kind, level: Level) -> Phrase:
     else:
         standing = phrase(f"alert.stands_{level}")
     return phrase(f"alert.{kind}", standing=standing)
+
+
+def _lightning(kind: str, distance_km: float | None) -> Phrase:
+    if kind == Kind.LIGHTNING_OVER:
+        return phrase("advisory.levels_stand")
+    if distance_km is None:
+        return phrase("advisory.strike_near")
+    return phrase("advisory.strike_at", km=round(distance_km))
 
 
 def _wind(view: StructureView, wind: Mapping[str, Any]) -> Phrase:

@@ -57,9 +57,11 @@ class Words:
         named = [event.structure] if event.structure else event.details.get("structures", ())
         return ", ".join(map(self._setting.name_of, named))
 
-    def event(self, event: Event) -> str:
+    def event(self, event: Event, came_down: bool = False) -> str:
         """An event of a type or shape that has no words is given as it is stored."""
         try:
+            if came_down:
+                return self("event_level_down", **self._values(event))
             return " · ".join(self._parts(event))
         except (KeyError, TypeError, ValueError):
             details = json.dumps(event.details, ensure_ascii=False) if event.details else None
@@ -69,6 +71,10 @@ class Words:
         details = event.details
         kind = "action_undone" if event.type == "action" and not details["done"] else event.type
         yield self(f"event_{kind}", **self._values(event))
+        if event.type in ("forecast", "outlook"):
+            yield details["text"]
+        if details.get("distance_km") is not None:
+            yield self("with_distance", km=round(details["distance_km"]))
         if event.type == "limits":
             yield from self._limits(details["limits"])
         if event.type == "site_changed" and details:

@@ -3,9 +3,11 @@
 import re
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
+from functools import cached_property
 
 from windguard.errors import UserError
 from windguard.language import Phrase, Voice, phrase
+from windguard.monitor.levels import Level
 from windguard.monitor.specs import HAND_HELD
 from windguard.reports.gaps import Gap, find_gaps
 from windguard.reports.setting import Setting
@@ -38,6 +40,16 @@ class Record:
     runs: list[Run]
     gaps: list[Gap]
     chain: Verdict
+
+    @cached_property
+    def came_down(self) -> set[int]:
+        """The `level` events of taking a structure down, whose `normal` is not calm wind."""
+        moments = {(at, e.structure) for _, at, e in self.events if e.type == "taken_down"}
+        return {
+            number
+            for number, at, e in self.events
+            if e.type == "level" and e.level is Level.NORMAL and (at, e.structure) in moments
+        }
 
     def simulated(self, start: datetime, end: datetime | None = None) -> bool:
         """Whether simulated wind blew at this moment, or anywhere in this range."""

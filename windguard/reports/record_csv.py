@@ -72,7 +72,7 @@ def _events(record: Record, words: Words) -> Iterator[_Row]:
             **{f"{name}_ms": event.details.get(name) for name in _SPEEDS},
             "drill": bool(event.details.get("drill")),
             "simulated": record.simulated(time),
-            "text": words.event(event),
+            "text": words.event(event, number in record.came_down),
             "details": dict(event.details),
         }
 

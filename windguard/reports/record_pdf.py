@@ -235,7 +235,8 @@ class _Report:
 
     def _event_rows(self, stored: StoredEvent) -> Iterator[list[Cell]]:
         say, (number, time, event) = self._say, stored
-        words = say.marks(event, self._record.simulated(time)) + say.event(event)
+        words = say.marks(event, self._record.simulated(time))
+        words += say.event(event, number in self._record.came_down)
         first, *rest = (
             words[at : at + _LETTERS_PER_ROW] for at in range(0, len(words), _LETTERS_PER_ROW)
         )

@@ -98,6 +98,11 @@ class HandReading(Action):
         return commands.HandReading(self.gust)
 
 
+class ThunderHeard(Action):
+    def command(self, target: str) -> Command:
+        return commands.ThunderHeard()
+
+
 class SetDrill(Action):
     running: bool
 
@@ -156,6 +161,7 @@ ACTIONS: dict[str, type[Action]] = {
     "/sensors/{id:path}/service": SetInService,
     "/sensors/{id:path}/confirm-calm": ConfirmCalm,
     "/hand-reading": HandReading,
+    "/thunder": ThunderHeard,
     "/evacuate": EvacuateAll,
     "/notes": Note,
     "/drill": SetDrill,

@@ -101,6 +101,8 @@ async function confirmed(kind, act) {
 
 export const setDrill = (running) => confirmed(running ? "drill" : "drill_end", () => post("drill", { running }));
 
+export const reportThunder = () => confirmed("thunder", () => post("thunder", {}));
+
 export const sendTest = (sent) => confirmed("test", () => post("alerts/test", {}).then(sent));
 
 export async function confirmCalm(sensor) {

@@ -12,10 +12,11 @@ const MOST_NAMES = 3;
 
 const because = ({ reason }) => reason;
 const nothing = () => "";
+const distance = ({ distance_km }) => (distance_km == null ? "" : `${Math.round(distance_km)} km`);
 
 // The types that are listed, each with the word `did_<type>`, and what is said after it.
 const DETAILS = {
-  level: (_, { level }) => levelWord(level),
+  level: ({ cause }, { level }) => [levelWord(level), cause === "forecast" && say("by_forecast")].filter(Boolean).join(", "),
   blind: nothing,
   sighted: nothing,
   acknowledged: nothing,
@@ -39,6 +40,13 @@ const DETAILS = {
   drill_started: nothing,
   drill_ended: nothing,
   site_changed: nothing,
+  lightning: distance,
+  lightning_again: distance,
+  lightning_over: nothing,
+  thunder_heard: nothing,
+  forecast: ({ text }) => text,
+  forecast_entered: nothing,
+  outlook: ({ text }) => text,
 };
 
 /** Neighbours that differ only in their structure share a line. */

@@ -21,11 +21,11 @@ export function createAlarmList() {
     id: "takeover-list", role: "group", tabindex: 0, "aria-label": say("alarm_list"),
   });
 
-  function update(alarms, { units }, live) {
+  function update(alarms, { units, lightning }, live) {
     const groups = new Map();
     for (const { kind, structure } of alarms) {
-      // A drill's first advice is that it is one.
-      const action = structure.advice.slice(0, kind === "drill" ? 2 : 1).join(" ");
+      // A drill's first advice is that it is one, and the advice to shelter comes before all.
+      const action = structure.advice.slice(0, (kind === "drill" ? 2 : 1) + (lightning ? 1 : 0)).join(" ");
       const key = `${kind} ${action}`;
       if (!groups.has(key)) groups.set(key, { kind, action, structures: [] });
       groups.get(key).structures.push(structure);

@@ -5,7 +5,7 @@ import { el, setList, setText } from "./dom.js";
 import { createExplanation } from "./explanation.js";
 import { age, beaufort, number, speed } from "./format.js";
 import { createGauge, place } from "./gauge.js";
-import { colourOf, createShape, levelWord, lookOf } from "./levels.js";
+import { colourOf, createShape, levelWord, lookOf, underSky } from "./levels.js";
 import { governing } from "./pending.js";
 import { say } from "./words.js";
 
@@ -35,6 +35,13 @@ function briefOf(structure, stale, units) {
     structure.blind ? say("mark_blind") : `${say(kind)} ${speed(value, units)}`,
     limit != null && say("limit", { speed: speed(limit, units) }),
   ].filter(Boolean).map((part) => part.replaceAll(" ", "\u00a0")).join(" · ");
+}
+
+function outlookOf({ outlook, level, blind, down }, stale) {
+  if (outlook == null || stale || blind || down || level === "evacuate") return "";
+  // The model is never sure, so neither 0 nor 100 is shown.
+  const percent = outlook < 0.01 ? "<\u00a01" : Math.min(99, Math.round(outlook * 100));
+  return say("outlook_chance", { percent });
 }
 
 function createWind() {
@@ -69,11 +76,11 @@ export function createCard(folds) {
   const [name, word, brief, load] = [el("h2"), el("span"), el("p.brief"), el("div.load")];
   const [marks, notices, down] = [el("ul.marks"), el("ul.notices"), el("p", {}, say("down_note"))];
   const [shape, controls, why] = [createShape(), createControls(), createExplanation()];
-  const [checklist, wind] = [createChecklist(), createWind()];
+  const [checklist, wind, outlook] = [createChecklist(), createWind(), el("p.chance")];
   const opener = el("button.opener", { hidden: !folds });
   const header = el("header", {}, name, el("p.badge", {}, shape.node, word), brief, opener, load);
   const body = el("div.body", {}, ...checklist.nodes, controls.urgent, controls.failure, down, marks, wind.node,
-    ...controls.others, notices, wind.source, el("div.more", {}, why.toggle, ...controls.seldom), why.node);
+    outlook, ...controls.others, notices, wind.source, el("div.more", {}, why.toggle, ...controls.seldom), why.node);
   const node = el(folds ? "article.card.folds" : "article.card", {}, header, body);
   let chosen, alarm, last;
 
@@ -87,7 +94,7 @@ export function createCard(folds) {
   function update(structure, view, leading) {
     last = [structure, view, leading];
     const stale = view.link !== "live";
-    const level = colourOf(lookOf(structure), stale);
+    const level = underSky(colourOf(lookOf(structure), stale), view.status);
     if (alarm !== (alarm = structure.alarm) && !chosen) chosen = undefined;
     body.hidden = folds && !(chosen ?? leading);
     node.classList.toggle("open", !body.hidden);
@@ -108,8 +115,11 @@ export function createCard(folds) {
     wind.node.hidden = structure.down;
     setList(marks, structure.down ? [] : marksOf(structure, stale));
     setList(notices, structure.notices);
-    // A lull in an evacuation must not look like leave to go back in.
-    wind.update(structure, view, stale || structure.blind || !structure.rated || structure.level === "evacuate", stale);
+    // A lull in an evacuation or under lightning must not look like leave to go back in.
+    const closed = structure.level === "evacuate" || Boolean(view.status.lightning);
+    wind.update(structure, view, stale || structure.blind || !structure.rated || closed, stale);
+    setText(outlook, outlookOf(structure, stale));
+    outlook.classList.toggle("likely", Boolean(structure.outlook_warning));
     controls.update(structure, view.status);
     why.update(structure, view.status);
   }

@@ -3,7 +3,7 @@ import { say } from "./words.js";
 
 const ORDER = ["down", "normal", "unrated", "no_data", "watch", "prepare", "evacuate"];
 
-// An outline and the sign inside it. `lost`, `drill` and `down` are the page's own.
+// An outline and the sign inside it. `lost`, `drill`, `down` and `lightning` are the page's own.
 const BOX = "M5 2h14a3 3 0 0 1 3 3v14a3 3 0 0 1-3 3H5a3 3 0 0 1-3-3V5a3 3 0 0 1 3-3z";
 const SHAPES = {
   normal: ["M12 1a11 11 0 1 0 0 22 11 11 0 0 0 0-22z", "M7 12.5l3.5 3.5 6.5-7.5"],
@@ -14,6 +14,7 @@ const SHAPES = {
   evacuate: ["M7.4 1h9.2L23 7.4v9.2L16.6 23H7.4L1 16.6V7.4z", "M8 8l8 8M16 8l-8 8"],
   drill: [BOX, "M8 18.5V6h9l-2.5 3.5L17 13H8"],
   down: ["M3 6h18a2 2 0 0 1 2 2v8a2 2 0 0 1-2 2H3a2 2 0 0 1-2-2V8a2 2 0 0 1 2-2z", "M7 12h10"],
+  lightning: [BOX, "M13.5 5.5L8 12.5h8l-5.5 6"],
   lost: [BOX, "M6 18L18 6M6.5 10.5l4-4M13.5 17.5l4-4"],
 };
 
@@ -37,6 +38,12 @@ export const worstFirst = (structures) =>
 
 /** Old or missing wind may keep a warning's colour, but never green. */
 export const colourOf = (level, stale) => (stale && level === "normal" ? "lost" : level);
+
+/** Calm wind is not green under a thunderstorm. */
+export const underSky = (look, { lightning }) => (lightning && look === "normal" ? "lightning" : look);
+
+/** The server puts the advice to shelter first. */
+export const windAdvice = ({ advice, down }, { lightning }) => advice.slice(lightning && !down ? 1 : 0);
 
 export function createShape() {
   const make = (tag, name) => {

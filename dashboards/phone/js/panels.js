@@ -1,5 +1,5 @@
 // The panels that concern the whole site.
-import { confirmCalm, enterHandReading } from "./actions.js";
+import { confirmCalm, enterHandReading, reportThunder } from "./actions.js";
 import { arrange, button, el, setList, setText } from "./dom.js";
 import { age, compassPoint, speed } from "./format.js";
 import { evacuateAll, offerSensorOptions, writeNote } from "./options.js";
@@ -67,6 +67,7 @@ export function createSiteActions() {
     "div.menu",
     {},
     button("button.danger", say("do_evacuate_all"), evacuateAll),
+    button("button", say("thunder_heard"), reportThunder),
     button("button", say("do_note"), () => writeNote()),
     button("button", say("hand_reading"), () => enterHandReading(units)),
   );

@@ -14,6 +14,7 @@ let loop = null;
 let buzz = { kind: null, at: 0 };
 let lostAt = null;
 let chimed = new Set();
+let thundered = false;
 let silence = null;
 
 function remember(choice) {
@@ -117,6 +118,13 @@ export function ring({ status, link }) {
   const fresh = mild.find(({ key }) => !chimed.has(key));
   chimed = new Set(mild.map(({ key }) => key));
   if (fresh && !kind && soundState() === "on") chime(fresh.kind);
+
+  // Once for each storm, as soon as it can be heard.
+  if (!status?.lightning) thundered = false;
+  else if (!thundered && !kind && !fresh && soundState() === "on") {
+    thundered = true;
+    chime("lightning");
+  }
 }
 
 try {

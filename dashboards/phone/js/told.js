@@ -5,7 +5,7 @@ import { levelWord } from "./levels.js";
 import { say } from "./words.js";
 
 const SIGNS = { good: "✓", bad: "✕", open: "…" };
-const UNTOLD = { rise: "alarm", blind: "alarm", test: "test", fault: "fault" };
+const UNTOLD = { rise: "alarm", blind: "alarm", test: "test", fault: "fault", lightning: "lightning" };
 
 function line(result, title, note) {
   const sign = el("span.sign", { "aria-hidden": "true" }, SIGNS[result]);
@@ -56,7 +56,8 @@ export function alertView(alert, status) {
     alert.repeat && say("alert_repeat", { n: alert.repeat }),
   ];
   // Never green: an old "back to normal" says nothing of the wind now.
-  const colour = alert.drill ? "drill" : (alert.level ?? "lost").replace("normal", "lost");
+  const plain = alert.kind === "lightning" ? "lightning" : "lost";
+  const colour = alert.drill ? "drill" : (alert.level ?? plain).replace("normal", "lost");
   return el(
     "article.panel.told",
     { "data-level": colour },

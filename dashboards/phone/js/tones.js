@@ -11,6 +11,7 @@ export const PATTERNS = {
   blind: { period: 4, notes: [0, 0.2, 0.4, 0.6, 0.8].map((at) => [at, 0.1, 1300]) },
   drill: { period: 4, notes: [[0, 0.3, 1047], [0.4, 0.3, 1319], [0.8, 0.6, 1568]] },
   lost: { period: 10, notes: [[0, 0.5, 1200, 700], [0.7, 0.5, 1000, 550]] },
+  lightning: { period: 5, notes: [0, 0.35, 1.5, 1.85, 3, 3.35].map((at, i) => [at, i % 2 ? 0.7 : 0.25, 2400, 900]) },
   watch: { period: 1.5, notes: [[0, 0.2, 1047], [0.3, 0.5, 1397]] },
   unrated: { period: 1.5, notes: [[0, 0.6, 880]] },
   armed: { period: 0.5, notes: [[0, 0.1, 1319], [0.15, 0.15, 1760]] },

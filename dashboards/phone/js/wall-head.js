@@ -1,8 +1,9 @@
 // The top of the wall: the worst level and what to do, or that nothing below is live.
 import { el, setText } from "./dom.js";
 import { duration } from "./format.js";
-import { createShape, levelWord, lookOf } from "./levels.js";
+import { createShape, levelWord, lookOf, underSky, windAdvice } from "./levels.js";
 import { pending } from "./pending.js";
+import { createShelter } from "./shelter.js";
 import { inWallOrder } from "./wall-tile.js";
 import { say } from "./words.js";
 
@@ -13,18 +14,18 @@ function live({ status }) {
   const waiting = pending(status).length;
   const place = worst.length === 1 ? worst[0].name : say("some_structures", { n: worst.length, all: structures.length });
   // Advice for one tent, such as its belts, must not be read as advice for all.
-  const action = worst[0].advice.find((text) => worst.every(({ advice }) => advice.includes(text)));
+  const action = windAdvice(worst[0], status).find((text) => worst.every(({ advice }) => advice.includes(text)));
   return {
-    look,
-    word: levelWord(look),
-    place: look === "normal" ? say("all_normal") : place,
+    look: underSky(look, status),
+    word: levelWord(underSky(look, status)),
+    place: look === "normal" ? say(status.lightning ? "shelter_now" : "all_normal") : place,
     action: look === "normal" ? "" : (action ?? ""),
     note: waiting ? say("wall_waiting_count", { n: waiting }) : "",
   };
 }
 
 function cutOff({ status, link, silence }) {
-  const last = status && lookOf(inWallOrder(status.structures)[0]);
+  const last = status && underSky(lookOf(inWallOrder(status.structures)[0]), status);
   return {
     look: last === "evacuate" ? last : "lost",
     word: say(`link_${link}`),
@@ -35,10 +36,11 @@ function cutOff({ status, link, silence }) {
 }
 
 export function createHead() {
-  const shape = createShape();
+  const [shape, shelter] = [createShape(), createShelter()];
   const [word, place, action] = [el("p.wall-word", { role: "alert" }), el("p.wall-place"), el("p.wall-action")];
   const [time, note] = [el("p.wall-time"), el("p.wall-waiting")];
-  const node = el("header.wall-head", {}, shape.node, word, el("div.wall-what", {}, place, action), el("div", {}, time, note));
+  const node = el("header.wall-head", {}, shape.node, word, el("div.wall-what", {}, place, action), el("div", {}, time, note),
+    shelter.node);
   let clock = {};
 
   /** The server's time, so that it ticks only while the server answers. */
@@ -52,6 +54,7 @@ export function createHead() {
     const shown = view.link === "live" ? live(view) : cutOff(view);
     node.dataset.level = shown.look;
     shape.update(shown.look);
+    shelter.update(view);
     setText(word, shown.word);
     setText(place, shown.place);
     setText(action, shown.action);

@@ -1,7 +1,7 @@
 // One structure on the wall.
 import { el, setText } from "./dom.js";
 import { number } from "./format.js";
-import { colourOf, createShape, levelWord, lookOf } from "./levels.js";
+import { colourOf, createShape, levelWord, lookOf, underSky, windAdvice } from "./levels.js";
 import { governing } from "./pending.js";
 import { say } from "./words.js";
 
@@ -30,8 +30,9 @@ export function createTile() {
   const body = el("div.tile-body", {}, name, level, el("p.tile-wind", {}, value, limit), track, advice, bell);
   const node = el("article.tile", {}, body);
 
-  function update(structure, waiting, { status: { units }, link }) {
-    const [look, live] = [lookOf(structure), link === "live"];
+  function update(structure, waiting, { status, link }) {
+    const { units } = status;
+    const [look, live] = [underSky(lookOf(structure), status), link === "live"];
     const colour = colourOf(look, !live);
     const wind = governing(structure);
     const measured = live && !structure.blind && look !== "down" ? wind.value : null;
@@ -51,7 +52,7 @@ export function createTile() {
     limit.style.setProperty("--letters", limit.textContent.length);
     track.hidden = measured == null || wind.limit == null;
     if (!track.hidden) bar.style.width = `${Math.min(measured / wind.limit, 1) * 100}%`;
-    setText(advice, live ? (structure.advice[0] ?? "") : "");
+    setText(advice, live ? (windAdvice(structure, status)[0] ?? "") : "");
     bell.hidden = !waiting;
   }
   return { node, update };

@@ -8,7 +8,7 @@ from typing import Self
 
 from pydantic import SecretStr, field_validator, model_validator
 
-from windguard.alerts.alert import Alert, Kind
+from windguard.alerts.alert import ADVISORY_KINDS, Alert, Kind
 from windguard.alerts.channels import Channel, ChannelSettings, DeliveryError, Host
 from windguard.alerts.channels._keys import check_key, read_key
 from windguard.alerts.channels._text import plain
@@ -90,8 +90,8 @@ class Apprise(Channel):
 
 def _notify_type(alert: Alert) -> str:
     """Services show it as a colour, so `success` is kept for a real return to normal."""
-    if alert.urgent:
+    if alert.urgent or alert.kind is Kind.LIGHTNING:
         return "failure"
-    if alert.kind is Kind.FAULT or alert.level not in (None, Level.NORMAL):
+    if alert.kind in (Kind.FAULT, *ADVISORY_KINDS) or alert.level not in (None, Level.NORMAL):
         return "warning"
     return "success" if alert.level is Level.NORMAL and not alert.drill else "info"

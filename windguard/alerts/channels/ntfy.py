@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 
 from pydantic import SecretStr, model_validator
 
-from windguard.alerts.alert import Alert, Kind
+from windguard.alerts.alert import LIGHTNING_KINDS, Alert, Kind
 from windguard.alerts.channels import Channel, ChannelSettings, DeliveryError, Host
 from windguard.alerts.channels._http import Answer, Http, WebAddress, encode
 from windguard.alerts.channels._keys import check_key, read_key
@@ -78,6 +78,8 @@ class Ntfy(Channel):
 
 
 def _priority(alert: Alert) -> int:
+    if alert.kind in LIGHTNING_KINDS:
+        return 5
     # A test rings like an evacuation, to show whether that gets past Do Not Disturb.
     if alert.kind is Kind.TEST or (alert.alarming and alert.level is Level.EVACUATE):
         return 5

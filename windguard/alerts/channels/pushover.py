@@ -5,7 +5,7 @@ from typing import Any, Self
 
 from pydantic import SecretStr, model_validator
 
-from windguard.alerts.alert import Alert, Kind
+from windguard.alerts.alert import LIGHTNING_KINDS, Alert, Kind
 from windguard.alerts.channels import Channel, ChannelSettings, DeliveryError, Host
 from windguard.alerts.channels._emergencies import RETRY_SECONDS, RING_SECONDS, Emergencies
 from windguard.alerts.channels._http import Answer, Http, NoAnswerError, WebAddress
@@ -51,7 +51,7 @@ class Pushover(Channel):
 
     def send(self, alert: Alert) -> None:
         if not (alert.urgent and alert.ticket):
-            loud = alert.alarming or alert.kind in (Kind.FAULT, Kind.TEST)
+            loud = alert.alarming or alert.kind in (Kind.FAULT, Kind.TEST, *LIGHTNING_KINDS)
             self._post(alert, priority=HIGH if loud else NORMAL)
         elif not self._emergencies.ringing(alert):
             self._ring(alert, alert.ticket)
@@ -76,7 +76,8 @@ class Pushover(Channel):
             "title": fit(alert.headline, TITLE_LENGTH),
             "message": fit(alert.body, MESSAGE_LENGTH),
         }
-        if alert.kind is Kind.TEST or (alert.alarming and alert.level is Level.EVACUATE):
+        evacuation = alert.alarming and alert.level is Level.EVACUATE
+        if evacuation or alert.kind in (Kind.TEST, Kind.LIGHTNING):
             form["sound"] = "siren"
         if alert.page_url and len(alert.page_url) <= URL_LENGTH:
             form["url"] = alert.page_url
