@@ -21,6 +21,7 @@ LIVE = [name for name, module in MODULES.items() if hasattr(module, "Decoder")]
 NEEDED_KEYS = {
     "number": {"unit": "m/s"},
     "json": {"unit": "m/s"},
+    "lightning": {"unit": "km"},
     "pulse": {"preset": "sparkfun"},
     "esphome": {"unit": "m/s"},
     "modbus": {"preset": "renke-rs-fsjt"},
@@ -54,6 +55,7 @@ FOLDERS = {
     "rtl_433": "rtl433",
     "tempest": "tempest",
     "ecowitt-wu": "ecowitt",
+    "metar": "metar",
 }
 
 

@@ -22,6 +22,8 @@ class Address:
     """The login and the query, which stand for site-file keys of the same names."""
     shown: str
     """The source without login and query."""
+    url: str = field(default="", repr=False)
+    """The whole source, where its query is the server's business."""
 
 
 def parse_address(source: str) -> Address:

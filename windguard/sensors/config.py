@@ -1,4 +1,4 @@
-"""One `[[sensors]]` table of the site file, checked by its own format and transport."""
+"""A `[[sensors]]` or `[[lightning]]` table, checked by its own format and transport."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -15,13 +15,17 @@ from windguard.sensors.address import Address, parse_address
 from windguard.units import Unit
 
 LOWEST_HEIGHT = 2.0
+_DETECTORS = ("lightning", "tempest", "ecowitt")
 
 
-class _Common(Table):
+class _Source(Table):
     id: str = Field(min_length=1, max_length=64)
-    height: float = Field(le=300)
     format: str
     source: str = Field(repr=False)
+
+
+class _Common(_Source):
+    height: float = Field(le=300)
     unit: SpeedUnit | None = None
     stale_seconds: float | None = Field(default=None, gt=0)
     station: bool = False
@@ -38,13 +42,12 @@ class _Common(Table):
 
 
 @dataclass(frozen=True)
-class SensorConfig:
+class SourceConfig:
+    """All that is needed to read something. A lightning detector has no more than this."""
+
     id: str
-    height: float
     format: str
-    unit: Unit | None
     stale_seconds: float | None
-    station: bool
     address: Address
     format_settings: Table
     transport_settings: Table
@@ -54,6 +57,13 @@ class SensorConfig:
         """Safe to show: it holds no login."""
         return self.address.shown
 
+
+@dataclass(frozen=True)
+class SensorConfig(SourceConfig):
+    height: float
+    unit: Unit | None
+    station: bool
+
     def reads_like(self, other: "SensorConfig") -> bool:
         """Whether both give the same readings, wherever the sensor is said to stand."""
         keys = "id", "format", "address", "format_settings"
@@ -62,12 +72,36 @@ class SensorConfig:
 
 def parse_sensor(table: dict[str, Any], source: str, folder: Path = Path()) -> SensorConfig:
     """`source` starts each error message; files that the table names are found from `folder`."""
+    name = str(table.get("format")).strip().casefold()
+    if name == "lightning":
+        raise UserError(f"{source}: a lightning detector measures no wind; put it in [[lightning]]")
+    if name == "metar":
+        table = plugins.load("format", name).IMPLIED | table
+        if table["station"] is False:
+            raise UserError(f"{source}: station: an airfield is always a station; leave it out")
     if table.get("station") is True:
         table = {"height": STATION_HEIGHT} | table
     if any(key not in table for key in ("id", "height", "format", "source")):
         # The key may only be misspelt, and then that is the better thing to say.
         _refuse_unknown(table, _every_key(), source)
     common = validate(_Common, _own(table, _Common), source)
+    read = vars(_parse_source(common, table, source, folder))
+    own = {"height", "unit", "station", "stale_seconds"}
+    return SensorConfig(**read | {key: getattr(common, key) for key in own})
+
+
+def parse_detector(table: dict[str, Any], source: str, folder: Path = Path()) -> SourceConfig:
+    """One `[[lightning]]` table."""
+    table = {"id": "lightning", "format": "lightning"} | table
+    common = validate(_Source, _own(table, _Source), source)
+    if common.format.casefold() not in _DETECTORS:
+        raise UserError(f'{source}: format: use "tempest" or "ecowitt", or leave it out for MQTT')
+    return _parse_source(common, table, source, folder)
+
+
+def _parse_source(
+    common: _Source, table: dict[str, Any], source: str, folder: Path
+) -> SourceConfig:
     name = common.format.casefold()
     try:
         format_module = plugins.load("format", name)
@@ -82,11 +116,12 @@ def parse_sensor(table: dict[str, Any], source: str, folder: Path = Path()) -> S
         format_module = plugins.load("format", name)
         transport_module = plugins.load("transport", address.scheme)
         transport_module.Transport.check(address)
+        address = _located(address, common.source, folder)
     except ValueError as error:
         raise UserError(f"{source}: source: {error}") from None
 
     format_keys, transport_keys = format_module.Settings, transport_module.Settings
-    known = {*_Common.model_fields, *format_keys.model_fields, *transport_keys.model_fields}
+    known = {*type(common).model_fields, *format_keys.model_fields, *transport_keys.model_fields}
     _refuse_unknown(table, known, source)
     for key in sorted(address.keys):
         if key not in transport_keys.model_fields:
@@ -96,17 +131,24 @@ def parse_sensor(table: dict[str, Any], source: str, folder: Path = Path()) -> S
     table = _usual(format_module, table, address.scheme) | table
     transport = validate(transport_keys, _own(table, transport_keys) | address.keys, source)
     files = {key: folder / value for key, value in transport if isinstance(value, Path)}
-    return SensorConfig(
+    return SourceConfig(
         id=common.id,
-        height=common.height,
         format=name,
-        unit=common.unit,
-        stale_seconds=common.stale_seconds,
-        station=common.station,
+        stale_seconds=None,
         address=address,
         format_settings=validate(format_keys, _own(table, format_keys), source),
         transport_settings=transport.model_copy(update=files),
     )
+
+
+def _located(address: Address, text: str, folder: Path) -> Address:
+    if address.scheme == "file":
+        return replace(address, host="", path=str(folder / (address.host + address.path)))
+    if address.scheme == "fetch":
+        if "@" in text.split("?")[0]:
+            raise ValueError("a login is not supported here; write an @ in the path as %40")
+        return replace(address, keys={}, url=text)
+    return address
 
 
 def _fitted(address: Address, name: str, format_module: ModuleType) -> Address:
@@ -114,8 +156,13 @@ def _fitted(address: Address, name: str, format_module: ModuleType) -> Address:
     if address.scheme == "http" and (name == "ecowitt" or "upload" in schemes):
         # A station that posts to us speaks HTTP too, so that is what people write.
         return replace(address, scheme="upload")
-    if address.scheme == "http" and not schemes:
-        raise ValueError(f"format {name!r} does not work over http://; use mqtt:// or tcp://")
+    if address.scheme in ("http", "https") and "https" in schemes:
+        return replace(address, scheme="fetch")
+    if address.scheme in ("http", "https", "fetch", "file") and not schemes:
+        # A document that is read again and again would pass for live wind.
+        raise ValueError(
+            f"format {name!r} does not work over {address.scheme}://; use mqtt:// or tcp://"
+        )
     if schemes and address.scheme not in schemes:
         usable = " or ".join(f"{scheme}://" for scheme in schemes)
         raise ValueError(f"format {name!r} does not work over {address.scheme}://; use {usable}")

@@ -2,13 +2,15 @@
 
 import re
 from abc import ABC, abstractmethod
+from collections import deque
 
 from windguard.language import Phrase
-from windguard.monitor.readings import Flaw, Reading, Rejected
+from windguard.monitor.readings import Flaw, Lightning, Reading, Rejected
 from windguard.units import Unit, parse_unit
 
 LONGEST_LINE = 1024
 LONGEST_MESSAGE = 64 * 1024
+MOST_STRIKES = 32
 
 Decoded = Reading | Rejected
 
@@ -48,6 +50,14 @@ class BaseDecoder(ABC):
 
     def notices(self) -> list[Phrase]:
         return []
+
+    def strikes(self) -> list[Lightning]:
+        """The lightning heard since the last call. Readers of wind never ask."""
+        return []
+
+
+def drained(strikes: deque[Lightning]) -> list[Lightning]:
+    return [strikes.popleft() for _ in range(len(strikes))]
 
 
 class LineDecoder(BaseDecoder):

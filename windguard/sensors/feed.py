@@ -10,7 +10,7 @@ from windguard.monitor.readings import Flaw, Link, Reading, Rejected, Report
 from windguard.secret import SecretError
 from windguard.sensors import plugins
 from windguard.sensors.choice import Choice
-from windguard.sensors.config import SensorConfig
+from windguard.sensors.config import SourceConfig
 from windguard.sensors.decoding import LONGEST_MESSAGE, MESSAGE_TOO_LONG, BaseDecoder, Decoded
 from windguard.sensors.link import BaseTransport, LinkDownError
 from windguard.sensors.stamps import Stamps
@@ -29,7 +29,7 @@ log = logging.getLogger(__name__)
 class Feed:
     """Calls `deliver(reports, monotonic time of arrival)` from its own thread until stopped."""
 
-    def __init__(self, config: SensorConfig, deliver: Deliver) -> None:
+    def __init__(self, config: SourceConfig, deliver: Deliver) -> None:
         self._source = config.source
         self._stopping = threading.Event()
         decoder = plugins.load("format", config.format).Decoder(config.format_settings)
@@ -133,7 +133,7 @@ class _Receiver:
             return [Rejected(Flaw.GARBLED, "could not be decoded")]
 
     def _pass_on(self, found: list[Decoded], now: float) -> None:
-        reports: list[Report] = []
+        reports: list[Report] = [*self._decoder.strikes()]
         rejected = 0
         for item in found:
             report = (

@@ -14,7 +14,7 @@ from windguard.limits import Exposure, Placement, gust_factor
 from windguard.limits.profile import STATION_GUST_FACTOR, mean_profile
 from windguard.monitor.specs import HAND_HELD, Rules, SensorSpec, SiteSpec
 from windguard.schema import suggest, validate
-from windguard.sensors.config import SensorConfig, parse_sensor
+from windguard.sensors.config import SensorConfig, SourceConfig, parse_detector, parse_sensor
 from windguard.site.structure import SiteStructure
 from windguard.site.tables import SiteTable
 from windguard.textfile import read_toml
@@ -34,6 +34,12 @@ class Site:
     sensors: tuple[SensorConfig, ...]
     structures: tuple[SiteStructure, ...]
     alerts: tuple[AlertConfig, ...]
+    lightning: tuple[SourceConfig, ...] = ()
+
+    @property
+    def sources(self) -> tuple[SourceConfig, ...]:
+        """All that the service reads."""
+        return (*self.sensors, *self.lightning)
 
     def spec(self) -> SiteSpec:
         sensors = (*map(self._sensor_spec, self.sensors), HAND_HELD)
@@ -59,11 +65,16 @@ def load_site(path: Path | str) -> Site:
         parse_sensor(sensor, _place(path, "sensors", number, sensor), path.parent)
         for number, sensor in enumerate(table.sensors, 1)
     )
+    lightning = tuple(
+        parse_detector(detector, _place(path, "lightning", number, detector), path.parent)
+        for number, detector in enumerate(table.lightning, 1)
+    )
     alerts = tuple(
         parse_alert(alert, _place(path, "alerts", number, alert), path.parent)
         for number, alert in enumerate(table.alerts, 1)
     )
     _refuse_twins(path, "sensors", (sensor.id for sensor in sensors))
+    _refuse_twins(path, "lightning", (each.id for each in (*sensors, *lightning)))
     if any(sensor.id == HAND_HELD.id for sensor in sensors):
         raise UserError(
             f"{path}: sensors: {HAND_HELD.id!r} names officers' readings; use another id"
@@ -99,6 +110,7 @@ def load_site(path: Path | str) -> Site:
         sensors=sensors,
         structures=tuple(structures),
         alerts=alerts,
+        lightning=lightning,
     )
 
 

@@ -136,5 +136,6 @@ class SiteTable(Table):
     forecast: ForecastTable | None = None
     rules: RulesTable = RulesTable()
     sensors: list[dict[str, Any]] = Field(min_length=1, max_length=MOST_SENSORS)
+    lightning: list[dict[str, Any]] = Field([], max_length=MOST_SENSORS)
     structures: list[StructureTable] = Field(min_length=1, max_length=MOST_STRUCTURES)
     alerts: list[dict[str, Any]] = Field([], max_length=MOST_ALERTS)

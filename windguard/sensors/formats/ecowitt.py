@@ -1,13 +1,14 @@
 """The form that a station uploads, in the Ecowitt or the Wunderground protocol."""
 
+from collections import deque
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from urllib.parse import parse_qsl
 
 from windguard.language import Phrase, phrase
-from windguard.monitor.readings import Flaw, Reading, Rejected
+from windguard.monitor.readings import Flaw, Lightning, Reading, Rejected
 from windguard.schema import SpeedUnit, Table
-from windguard.sensors.decoding import LONGEST_MESSAGE, BaseDecoder, Decoded
+from windguard.sensors.decoding import LONGEST_MESSAGE, MOST_STRIKES, BaseDecoder, Decoded, drained
 from windguard.sensors.formats import _stations as stations
 from windguard.sensors.transports.upload import REFUSED
 from windguard.sensors.windfile import WindFile
@@ -30,6 +31,33 @@ class Settings(Table):
     unit: SpeedUnit | None = None
 
 
+class _Detector:
+    """A WH57. Every upload repeats its last strike, for months if need be, and the day's count."""
+
+    def __init__(self) -> None:
+        self._stamp: float | None = None
+        self._count: float | None = None
+        self._heard_at = 0.0
+
+    def strikes(self, form: _Form, now: float) -> list[Lightning]:
+        stamp = stations.number(form.get("lightning_time")) or None
+        count = stations.number(form.get("lightning_num"))
+        if stamp is None and count is None:
+            return []
+        known, waited = self._stamp, now - self._heard_at
+        more = count is not None and self._count is not None and count > self._count
+        self._stamp, self._count, self._heard_at = stamp or known, count, now
+        if stamp and stamp == known:
+            return []
+        distance, sent = stations.number(form.get("lightning")), _time(form)
+        age = sent.timestamp() - stamp if sent and stamp else None
+        if more or (stamp and known and stamp > known):
+            # Whatever the station's clock says, it fell since the upload before.
+            return [Lightning(distance, min(max(age or 0.0, 0.0), waited))]
+        # The stored strike is as old as the station's clock says, and mostly long over.
+        return [Lightning(distance, age)] if not known and age is not None and age >= 0 else []
+
+
 class Decoder(BaseDecoder):
     sender_matters = False
 
@@ -38,6 +66,8 @@ class Decoder(BaseDecoder):
         self._low_battery = self._unitless = self._refused = False
         self._last: _Form = {}
         self._last_at: float | None = None
+        self._detector = _Detector()
+        self._strikes: deque[Lightning] = deque(maxlen=MOST_STRIKES)
 
     def restart(self, *, midstream: bool = False) -> None:
         """Uploads come whole."""
@@ -45,11 +75,15 @@ class Decoder(BaseDecoder):
     def chunk(self, data: bytes, now: float) -> list[Decoded]:
         return [_NOT_A_FORM]
 
+    def strikes(self) -> list[Lightning]:
+        return drained(self._strikes)
+
     def notices(self) -> list[Phrase]:
         states = {
             "sensor.low_battery": self._low_battery,
             "station.no_unit": self._unitless,
             "station.wrong_key": self._refused,
+            "metar.detector_battery": self._last.get("wh57batt") in ("0", "1"),
         }
         return [phrase(key) for key, holds in states.items() if holds]
 
@@ -65,6 +99,7 @@ class Decoder(BaseDecoder):
             return []
         self._last, self._last_at, self._refused = form, now, False
         self._low_battery = _battery_is_low(form)
+        self._strikes += self._detector.strikes(form, now)
         # Its time is left out: an upload is live, and without internet the clock may be unset.
         wind = _wind(form, self._unit)
         self._unitless = wind == stations.NO_UNIT

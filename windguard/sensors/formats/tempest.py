@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from windguard.language import Phrase, phrase
-from windguard.monitor.readings import Flaw, Rejected
+from windguard.monitor.readings import Flaw, Lightning, Rejected
 from windguard.schema import Table
-from windguard.sensors.decoding import NO_SPEED, Decoded
+from windguard.sensors.decoding import MOST_STRIKES, NO_SPEED, Decoded, drained
 from windguard.sensors.formats import _stations as stations
 from windguard.sensors.objects import Object, ObjectDecoder
 from windguard.sensors.windfile import WindFile
@@ -26,6 +26,9 @@ _LAYOUTS = {"obs_st": _Layout(2, 5, 17, 16), "obs_sky": _Layout(5, 13, 9, None)}
 _WIND_TYPES = ("rapid_wind", *_LAYOUTS)
 _RAPID_SECONDS = 3.0
 _WIND_FAILED = 0x40
+_LIGHTNING_FAILED = 0x01
+_STRIKE_CELLS = {"obs_st": (14, 15), "obs_air": (5, 4)}
+"""Where a minute's report has the strikes' mean distance, and their count."""
 _LOW_VOLTS = 2.39
 _ROUNDING = 0.05
 
@@ -99,6 +102,49 @@ class _Station:
         return [wind._replace(speed=None, time=time, interval=self._step)]
 
 
+class _Detector:
+    """The lightning of one device."""
+
+    def __init__(self) -> None:
+        self.failed = False
+        self._announced = 0
+        self._clock = 0.0
+        self._seen: deque[str] = deque(maxlen=MOST_STRIKES)
+
+    def strikes(self, item: Object) -> Iterator[Lightning]:
+        kind = str(item.get("type"))
+        if kind == "device_status" and isinstance(status := item.get("sensor_status"), int):
+            self.failed = bool(status & _LIGHTNING_FAILED)
+        elif kind == "rapid_wind":
+            self._clock = _numbers(item.get("ob")).get(0) or 0.0
+        elif kind == "evt_strike" and (cells := self._new(kind, item.get("evt"))):
+            self._announced += 1
+            yield self._strike(cells, 1)
+        elif kind in _STRIKE_CELLS and isinstance(rows := item.get("obs"), list):
+            distance, count = _STRIKE_CELLS[kind]
+            for cells in filter(None, (self._new(kind, row) for row in rows)):
+                # A broadcast is easily lost, and then only the count tells of its strike.
+                if (cells.get(count) or 0) > self._announced:
+                    yield self._strike(cells, distance)
+                self._announced = 0
+
+    def _new(self, kind: str, row: object) -> dict[int, float | None]:
+        cells = _numbers(row)
+        if (packet := f"{kind}{[cells.get(at) for at in range(3)]}") in self._seen:
+            return {}
+        self._seen.append(packet)
+        return cells
+
+    def _strike(self, cells: dict[int, float | None], distance: int) -> Lightning:
+        # By the station's own clock: this computer's may be unset.
+        age = max(0.0, self._clock - (cells.get(0) or self._clock))
+        return Lightning(_within(cells.get(distance), 0, 1000), age)
+
+
+def _numbers(row: object) -> dict[int, float | None]:
+    return dict(enumerate(map(stations.number, row[:32]))) if isinstance(row, list) else {}
+
+
 def _within(value: object, lowest: float, highest: float) -> float | None:
     number = stations.number(value)
     return number if number is not None and lowest <= number <= highest else None
@@ -114,12 +160,16 @@ class Decoder(ObjectDecoder):
         self._named = settings.device is not None
         self._chosen = (settings.device or "").upper()
         self._stations: dict[str, _Station] = {}
+        self._detectors: dict[str, _Detector] = {}
+        self._strikes: deque[Lightning] = deque(maxlen=MOST_STRIKES)
         # Replaced, never changed in place: another thread reads it for notices.
         self._windy: frozenset[str] = frozenset()
 
     def notices(self) -> list[Phrase]:
         station = self._stations.get(self._chosen)
         notices = station.notices() if station else []
+        if any(detector.failed for detector in list(self._detectors.values())):
+            notices.append(phrase("metar.detector_failed"))
         if heard := stations.listed(self._windy - {self._chosen}):
             if not station:
                 notices.append(phrase("station.absent", chosen=self._chosen, heard=heard))
@@ -127,8 +177,14 @@ class Decoder(ObjectDecoder):
                 notices.append(phrase("station.several", chosen=self._chosen, heard=heard))
         return notices
 
+    def strikes(self) -> list[Lightning]:
+        return drained(self._strikes)
+
     def item(self, item: Object, now: float) -> list[Decoded]:
         for name, _ in _split(item):
+            # Every device on this network is near the site, and a Sky leaves lightning to its Air.
+            if name in self._detectors or len(self._detectors) < stations.MOST_STATIONS:
+                self._strikes += self._detectors.setdefault(name, _Detector()).strikes(item)
             if item.get("type") in _WIND_TYPES:
                 self._chosen = self._chosen or name
                 if len(self._windy) < stations.MOST_STATIONS:
