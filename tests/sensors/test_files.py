@@ -38,9 +38,9 @@ def test_the_same_wind_however_it_was_saved(read, text, encoding):
 
 
 def test_bad_rows_are_rejected_and_never_calm(read):
-    cells = [",,", "-1,,", "nan,,", "76,,", "x,,", "5,5,9,240"]
+    cells = [",,", "nan,,", "-1,,", "76,,", "x,,", "5,5,9,240"]
     items = read(HEADER + "".join(f"2024-07-13T18:20Z,{row}\n" for row in cells))
-    flaws = [Flaw.INVALID] + [Flaw.IMPOSSIBLE] * 3 + [Flaw.GARBLED] * 2
+    flaws = [Flaw.INVALID] * 2 + [Flaw.IMPOSSIBLE] * 2 + [Flaw.GARBLED] * 2
     assert [item.flaw for item in items] == flaws
 
 
@@ -72,7 +72,7 @@ def test_a_later_date_settles_the_order(read):
         ("5\n6\n", {}, "--unit"),
         ("time,speed\n2024-07-13,5", {}, "--unit"),
         (HEADER, {"unit": "mph"}, "leave out --unit"),
-        (HEADER + "01/02/2024 10:00,5", {}, "line 2.*--date-order"),
+        (HEADER + "01/02/2024 10:00,5", {}, "01.02.2024.*--date-order"),
         (HEADER, {"timezone": "Mars"}, "--timezone"),
         (mwv(5).decode(), {"talker": "II"}, "--talker with WI"),
         ('[{"speed_ms": 5}, {"spe', {}, "broken"),

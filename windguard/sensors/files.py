@@ -7,6 +7,9 @@ from types import ModuleType
 from windguard.errors import UserError
 from windguard.monitor.readings import Flaw, Reading, Rejected
 from windguard.sensors import plugins
+from windguard.sensors.formats import table
+from windguard.sensors.tables import workbook
+from windguard.sensors.tables.columns import EXAMPLE
 from windguard.sensors.times import UnsettledError
 from windguard.sensors.windfile import FileOptions, WindFile
 
@@ -29,7 +32,14 @@ def read_file(
         raise file.error("this is a pipe or a device; save its data to a file first")
     if not file.head:
         raise file.error("the file is empty; check that the recording or export worked")
+    if workbook.is_workbook(file):
+        return _from_workbook(file)
     return _checked(file, _format(file))
+
+
+def _from_workbook(file: WindFile) -> Iterator[Reading | Rejected]:
+    with workbook.as_text(file) as file.text_path:
+        yield from _checked(file, table)
 
 
 def _checked(file: WindFile, format_module: ModuleType) -> Iterator[Reading | Rejected]:
@@ -39,6 +49,8 @@ def _checked(file: WindFile, format_module: ModuleType) -> Iterator[Reading | Re
     except UnsettledError as error:
         place = f"line {file.line_number}: " if file.line_number else ""
         raise file.error(f"{place}{error}") from None
+    if file.times.assumed_order:
+        file.note(f"The dates were read with the {file.times.assumed_order} first")
     if file.times.assumed_utc:
         file.note("The times have no zone and were taken as UTC. If they are local, add --timezone")
 
@@ -52,13 +64,17 @@ def _format(file: WindFile) -> ModuleType:
         if not hasattr(module, "read"):
             raise UserError(f"--format: {file.options.format} is for live sensors; leave it out")
         return module
+    if file.options.columns:
+        return table
     modules = {name: plugins.load("format", name) for name in plugins.names("format")}
     formats = {name: module for name, module in modules.items() if hasattr(module, "score")}
     best = _best(formats, file.head) or _best(formats, _undecoded_head(file))
     if not best:
+        if table.header_of(file):  # Under more notes than the head holds.
+            return table
         raise file.error(
             f"the format is not recognised; add --format with one of {', '.join(formats)}. "
-            "A table needs a header such as time,speed_ms,gust_ms,direction_deg"
+            f"For a table whose wind column is not found, add {EXAMPLE}"
         )
     return formats[best]
 

@@ -42,6 +42,8 @@ class WindFile:
         note: Callable[[str], None] | None,
     ) -> None:
         self.path = path
+        self.text_path = path
+        """Where its text is: for a workbook, in a temporary file."""
         self.options = options
         self.note = note or (lambda _: None)
         self.line_number = 0
@@ -65,11 +67,11 @@ class WindFile:
 
     @contextmanager
     def open(self) -> Iterator[TextIO]:
-        with open_text(self.path) as stream:
+        with open_text(self.text_path) as stream:
             yield stream
 
     def report_progress(self, stream: TextIO) -> None:
-        if self._progress:
+        if self._progress and self.text_path == self.path:
             self._progress(stream.buffer.tell())
 
     @cached_property
@@ -80,7 +82,7 @@ class WindFile:
             return list(islice(filter(None, map(_trim, pieces)), _HEAD_LINES))
 
     def lines(
-        self, *, longest: int = LONGEST_LINE, quietly: bool = False
+        self, *, longest: int = LONGEST_LINE, quietly: bool = False, skip: int = 0
     ) -> Iterator[str | Rejected]:
         """Each call starts from the top; `quietly` is for looking ahead."""
         with self.open() as stream:
@@ -95,7 +97,7 @@ class WindFile:
                     while line and line[-1] not in "\r\n":
                         line = stream.readline(longest)
                     yield LINE_TOO_LONG if longest == LONGEST_LINE else MESSAGE_TOO_LONG
-                elif line := _trim(line):
+                elif number > skip and (line := _trim(line)):
                     yield line
             if not quietly:
                 self.report_progress(stream)

@@ -1,0 +1,56 @@
+"""The quick way through WindGuard's own CSV, in which a day at 4 Hz has 345,600 rows."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+from windguard.monitor.readings import HIGHEST_POSSIBLE_SPEED, Reading
+from windguard.sensors.decoding import Decoded
+from windguard.sensors.tables.rows import Table
+
+_HEADER = "time,speed_ms,gust_ms,direction_deg\n"
+_BLOCK = 64 * 1024
+
+
+def _blocks(table: Table, *, quietly: bool) -> Iterator[list[str]]:
+    with table.file.open() as stream:
+        stream.readline()
+        while block := stream.read(_BLOCK):
+            yield (block + stream.readline(_BLOCK)).removesuffix("\n").split("\n")
+            if not quietly:
+                table.file.report_progress(stream)
+
+
+def is_plain(table: Table) -> bool:
+    """Times in UTC sort as text, so this look at the order parses nothing."""
+    with table.file.open() as stream:
+        if table.file.options.columns or stream.readline(100) != _HEADER:
+            return False
+    last = ""
+    for lines in _blocks(table, quietly=True):
+        text = "".join(lines)
+        if text.count("Z,") != len(lines) or text.count(",") != 3 * len(lines) or "_" in text:
+            return False
+        stamps = [last, *(line.partition("Z,")[0] for line in lines)]
+        if '"' in text or not text.isascii() or stamps[-1][4:5] != "-" or stamps != sorted(stamps):
+            return False
+        last = stamps[-1]
+    return True
+
+
+def read(table: Table) -> Iterator[Decoded]:
+    parse, top = datetime.fromisoformat, HIGHEST_POSSIBLE_SPEED
+    for lines in _blocks(table, quietly=False):
+        for line in lines:
+            try:
+                stamp, speed_text, gust_text, direction_text = line.split(",")
+                speed, time = float(speed_text), parse(stamp)
+                gust = float(gust_text) if gust_text else None
+                direction = float(direction_text) if direction_text else None
+            except ValueError:
+                pass
+            else:
+                usual = 0 <= speed <= top and (gust is None or 0 <= gust <= top)
+                if usual and time.tzinfo and (direction is None or 0 <= direction < 360):
+                    yield Reading(speed, gust, direction, False, time)
+                    continue
+            yield table.decoded([*line.split(","), "", "", "", ""])
