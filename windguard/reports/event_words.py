@@ -73,6 +73,9 @@ class Words:
         yield self(f"event_{kind}", **self._values(event))
         if event.type in ("forecast", "outlook"):
             yield details["text"]
+        if event.type in ("forecast_entered", "forecast_withdrawn"):
+            start, end = (self.local(datetime.fromisoformat(details[k])) for k in ("start", "end"))
+            yield self("period", start=start, end=end)
         if details.get("distance_km") is not None:
             yield self("with_distance", km=round(details["distance_km"]))
         if event.type == "limits":

@@ -12,6 +12,8 @@ const MOST_NAMES = 3;
 
 const because = ({ reason }) => reason;
 const nothing = () => "";
+const winds = ({ gust, mean, reason }, { units }) =>
+  [gust && `${say("gust")} ${speed(gust, units)}`, mean && `${say("mean")} ${speed(mean, units)}`, reason].filter(Boolean).join(", ");
 const distance = ({ distance_km }) => (distance_km == null ? "" : `${Math.round(distance_km)} km`);
 
 // The types that are listed, each with the word `did_<type>`, and what is said after it.
@@ -22,8 +24,7 @@ const DETAILS = {
   acknowledged: nothing,
   state: ({ state }, _, structure) => structure?.states.find(({ id }) => id === state)?.label ?? state,
   all_clear: because,
-  limit_lowered: ({ gust, mean, reason }, { units }) =>
-    [gust && `${say("gust")} ${speed(gust, units)}`, mean && `${say("mean")} ${speed(mean, units)}`, reason].filter(Boolean).join(", "),
+  limit_lowered: winds,
   limit_restored: because,
   snow: ({ depth_cm }) => `${depth_cm} cm`,
   hand_reading: ({ gust }, { units }) => speed(gust, units),
@@ -45,7 +46,8 @@ const DETAILS = {
   lightning_over: nothing,
   thunder_heard: nothing,
   forecast: ({ text }) => text,
-  forecast_entered: nothing,
+  forecast_entered: winds,
+  forecast_withdrawn: winds,
   outlook: ({ text }) => text,
 };
 
