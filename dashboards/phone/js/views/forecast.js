@@ -3,7 +3,7 @@ import { decimal, decimalField, post, signedIn } from "../actions.js";
 import { changes, request } from "../api.js";
 import { ask } from "../dialog.js";
 import { button, el, setText } from "../dom.js";
-import { age, speed, toMs } from "../format.js";
+import { duration, speed, toMs } from "../format.js";
 import { session } from "../session.js";
 import { say } from "../words.js";
 
@@ -15,7 +15,7 @@ const FULL = 1.25;
 const timeText = (time, { language, timezone }, parts) =>
   new Date(time).toLocaleString(language, { timeZone: timezone, hourCycle: "h23", ...parts });
 const when = (time, status) => timeText(time, status, { weekday: "short", hour: "2-digit", minute: "2-digit" });
-const span = ({ start, end }, status) => `${when(start, status)} – ${when(end, status)}`;
+const span = ({ start, end }, status) => [start, end].map((time) => when(time, status).replaceAll(" ", "\u00a0")).join(" – ");
 
 const windText = (wind, units) =>
   ["gust", "mean"]
@@ -66,7 +66,7 @@ function sourcePanel({ source, hours, time }, status) {
   const warnings = status.faults.filter(({ id }) => id.startsWith("forecast:")).map(({ text }) => text);
   if (source?.problem && source.age != null) warnings.push(say("forecast_failing", { why: source.problem }));
   if (Math.abs(new Date(time) - Date.now()) > CLOCK_TOLERANCE_MS) warnings.push(say("forecast_clock", { time: when(time, status) }));
-  const fetched = source && (source.age == null ? say("forecast_waiting") : say("forecast_age", { age: age(source.age) }));
+  const fetched = source && (source.age == null ? say("forecast_waiting") : say("forecast_age", { age: duration(source.age) }));
   const licence = link("https://creativecommons.org/licenses/by/4.0/", "CC BY 4.0");
   return el(
     "section.panel",

@@ -1,12 +1,11 @@
 """The Forecast view, in Chromium."""
 
-import socket
+import re
 import time
 
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.support.basics import free_port
 from tests.support.browser import page_url
 from tests.support.forecasts import HOUR, met_norway
 from tests.support.service import site_text
@@ -14,7 +13,7 @@ from tests.support.service import site_text
 BAR = '[[structures]]\nid = "bar"\nname = "<b>Bar</b>"\ngust_limit = "30 m/s"\n'
 
 
-def test_an_officer_reads_types_and_withdraws_a_forecast(serve, provider, phone, tmp_path):
+def test_an_officer_reads_types_and_withdraws_a_forecast(serve, weather, provider, phone, tmp_path):
     def check(screen):
         for theme in ("dark", "light"):
             phone.emulate_media(color_scheme=theme)
@@ -25,7 +24,7 @@ def test_an_officer_reads_types_and_withdraws_a_forecast(serve, provider, phone,
     means = [max(5, 16 - abs(hour - 14)) for hour in range(44)]
     winds = [(mean, mean * 1.5 if hour < 32 else None) for hour, mean in enumerate(means)]
     provider.body = met_norway(time.time() // HOUR * HOUR, winds)
-    source = f"udp://127.0.0.1:{free_port(socket.SOCK_DGRAM)}"
+    source = f"udp://127.0.0.1:{weather.port}"
     service = serve(site_text(source, top='units = "km/h"', more=BAR + provider.table()))
     phone.goto(page_url(service.port, service.token()))
     expect(phone).to_have_url(page_url(service.port))
@@ -33,6 +32,8 @@ def test_an_officer_reads_types_and_withdraws_a_forecast(serve, provider, phone,
     view, dialog = phone.locator(".forecast"), phone.get_by_role("dialog")
     for words in ("Without belts", "MET Norway", "<b>Bar</b>", "Striped", "that have a forecast"):
         expect(view).to_contain_text(words)
+
+    expect(view).to_contain_text(re.compile(r"Forecast fetched \d+ \w+ ago"))
 
     view.get_by_role("button", name="Type a forecast").tap()
     dialog.get_by_label("From").select_option(index=24)
