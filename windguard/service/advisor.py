@@ -1,12 +1,24 @@
 """A part that looks further than the sensors do, such as the forecast."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Protocol
 
 from windguard.monitor.events import Event
 from windguard.monitor.monitor import Monitor
 from windguard.monitor.views import Fault
 from windguard.site import Site
+
+
+class Part(Protocol):
+    """Something with threads of its own."""
+
+    def start(self) -> None: ...
+
+    def stop(self) -> None: ...
+
+    def alive(self) -> bool: ...
+
+    def faults(self) -> list[Fault]: ...
 
 
 class Advisor:

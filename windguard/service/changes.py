@@ -1,13 +1,14 @@
 """Turns what merely is, such as faults and limits, into events when it changes."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from windguard.language import Phrase, Voice
 from windguard.monitor.events import Event
 from windguard.monitor.grounds import Bounds
+from windguard.monitor.specs import SiteSpec
 from windguard.monitor.structure import finite
-from windguard.monitor.views import Fault
+from windguard.monitor.views import Fault, StructureView
 
 
 class Changes:
@@ -33,6 +34,22 @@ class Changes:
             for structure, by_sensor in limits.items()
             if by_sensor != before.get(structure)
         ]
+
+
+def worth_telling(fault: Fault) -> bool:
+    """A hint is for whoever sets a sensor up."""
+    return not fault.id.startswith("hint:") or fault.id.endswith("low_battery")
+
+
+def covered_by_alarms(
+    faults: list[Fault], site: SiteSpec, look: Callable[[], Mapping[str, StructureView]]
+) -> set[str]:
+    """The faults of sensors whose loss has blinded a structure, which is an alarm already."""
+    if not any(fault.id.startswith("sensor:") for fault in faults):
+        return set()
+    views = look()
+    blind = (structure for structure in site.structures if views[structure.id].blind)
+    return {f"sensor:{sensor}" for structure in blind for sensor in structure.states[0].limits}
 
 
 def worded(event: Event, voice: Voice) -> Event:

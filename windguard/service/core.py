@@ -29,8 +29,8 @@ from windguard.monitor.readings import Reading, Report
 from windguard.monitor.specs import HAND_HELD, SiteSpec
 from windguard.monitor.views import Fault, StructureView
 from windguard.service import recovery
-from windguard.service.advisor import Advisor
-from windguard.service.changes import Changes, worded
+from windguard.service.advisor import Advisor, Part
+from windguard.service.changes import Changes, covered_by_alarms, worded, worth_telling
 from windguard.service.feeds import Feeds
 from windguard.service.forecasting import Forecasting
 from windguard.service.outlook import Outlook
@@ -51,7 +51,6 @@ STATUS_REUSE_SECONDS = 0.1
 SAVE_SECONDS = 30.0
 CONFIRM_SECONDS = 2.0
 LONGEST_NAME = 64
-_ADVISOR_FAILED = Fault("service", phrase("service.part_dead"))
 _ALERTS_DEPEND_ON = ("alerts", "name", "voice", "url")
 
 logger = logging.getLogger(__name__)
@@ -82,6 +81,7 @@ class Service:
         self._ticked_at = self._saved_at = time.monotonic()
         self._status: tuple[float, dict[str, Any]] = (-math.inf, {})
         self._steps = 0
+        self._advisor_failed = False
         self._stopping = threading.Event()
         self._ticker = threading.Thread(target=self._keep_ticking, name="monitor", daemon=True)
 
@@ -92,7 +92,8 @@ class Service:
             self._lasting_faults = recovery.recover(
                 self._state, self.database, self._monitor, self._alerts, self._recorder
             )
-            for part in (self._state, self._recorder, *self._advisors):
+            first: tuple[Part, ...] = self._state, self._recorder, *self._advisors
+            for part in first:
                 part.start()
                 stack.callback(part.stop)
             stack.callback(self._report, Event("stopped"))
@@ -114,10 +115,22 @@ class Service:
     def __exit__(self, *_: object) -> None:
         self._cleanup.close()
 
+    @property
+    def ticking(self) -> bool:
+        return time.monotonic() - self._ticked_at <= STALLED_SECONDS
+
+    @property
+    def whole(self) -> bool:
+        return not self._advisor_failed and all(part.alive() for part in self._parts)
+
+    @property
+    def _parts(self) -> tuple[Part, ...]:
+        return self._recorder, self._state, self._alerts, self._site_file, *self._advisors
+
     def status(self) -> dict[str, Any]:
-        now = time.monotonic()
-        if now - self._ticked_at > STALLED_SECONDS:
+        if not self.ticking:
             raise StalledError
+        now = time.monotonic()
         made_at, status = self._status
         if now - made_at < STATUS_REUSE_SECONDS:
             return status
@@ -294,7 +307,9 @@ class Service:
                 self._consult(advisor, now)
             faults = self._faults(now)
             self._pass_on(*self._changes.in_faults(faults), *self._limit_events())
-            told = self._alerts.remind(self._views) | self._tell_faults(faults)
+            covered = covered_by_alarms(faults, self._spec, self._views)
+            told = self._alerts.remind(self._views)
+            told |= self._alerts.review_faults(filter(worth_telling, faults), covered)
             if told or (now - self._saved_at > SAVE_SECONDS and not self._monitor.at_rest):
                 self._save()
             self._ticked_at = now
@@ -305,30 +320,14 @@ class Service:
             self._pass_on(*advisor.tick(self.site, self._monitor, now))
         except Exception:
             # The wind on site is still watched, and that must not stop.
-            if _ADVISOR_FAILED not in self._lasting_faults:
+            if not self._advisor_failed:
                 logger.exception("%s failed", type(advisor).__name__)
-                self._lasting_faults.append(_ADVISOR_FAILED)
-
-    def _tell_faults(self, faults: list[Fault]) -> bool:
-        """A hint is for whoever sets a sensor up, and a blind structure has its own alarm."""
-        covered: set[str] = set()
-        if any(fault.id.startswith("sensor:") for fault in faults):
-            views = self._views()
-            for structure in self._spec.structures:
-                if views[structure.id].blind:
-                    covered.update(f"sensor:{sensor}" for sensor in structure.states[0].limits)
-        worth_telling = (
-            fault
-            for fault in faults
-            if not fault.id.startswith("hint:") or fault.id.endswith("low_battery")
-        )
-        return self._alerts.review_faults(worth_telling, covered)
+            self._advisor_failed = True
 
     def _faults(self, now: float) -> list[Fault]:
-        parts = self._recorder, self._state, self._alerts, self._site_file, *self._advisors
         faults = [*self._monitor.faults(now), *self._feeds.faults(), *self._lasting_faults]
-        faults += [fault for part in parts for fault in part.faults()]
-        if not all(part.alive() for part in parts):
+        faults += [fault for part in self._parts for fault in part.faults()]
+        if not self.whole:
             faults.append(Fault("service", phrase("service.part_dead")))
         return faults
 
