@@ -60,6 +60,7 @@ KINDS = {
     "points": "Time,Wind,Speed,Gust\n2024-07-13 18:00,W,5 m/s,9 m/s",
     "serial": "Date,Time,speed_ms,gust_ms,Wind (°)\n45486,18:00,5,9,270",
     "total": "Stations ID;Mess Datum;FF 10;FX 10;DD 10\n1;2.02407131800E+11;5;9;270\nTotal;1;5;9;1",
+    "unix": "time speed_ms gust_ms dir\n1720893600 5 9 270",
     "note": 'time,note,speed_ms,gust_ms,dir\n2024-07-13 18:00,"two\nlines",5,9,270',
 }
 
@@ -165,7 +166,7 @@ def test_shuffled_rows_come_out_as_the_ordered_ones(read):
 @pytest.mark.parametrize("zone", ["Z", ""])
 def test_memory_is_flat_in_time_order(tmp_path, zone):
     peaks = []
-    for count in (10, 6000, 12000) if zone else (10, 1000, 2500):
+    for count in (10, 6000, 12000) if zone else (10, 3000, 5000):
         (tmp_path / "wind").write_text(PLAIN + "".join(seconds(count, zone)))
         items = read_file(tmp_path / "wind", FileOptions("table"))
         tracemalloc.start()

@@ -5,6 +5,7 @@ from itertools import islice
 
 from windguard.sensors.decoding import LONGEST_MESSAGE, Decoded
 from windguard.sensors.tables import plain
+from windguard.sensors.tables.cells import BLANKS
 from windguard.sensors.tables.clock import zone_of
 from windguard.sensors.tables.columns import ABSENT, EXAMPLE, choose, fit, parse_option
 from windguard.sensors.tables.header import HEADER_WITHIN, Header, find_header
@@ -18,7 +19,9 @@ def score(lines: list[str]) -> int:
     if header is None:
         return 0
     # A remark about wind above a sensor's own lines is no header.
-    return len(lines) + 1 if len(header.names) > 1 and header.separator != " " else 1
+    telling = any(found.measure or found.role in ("time", "year") for found in header.meanings)
+    sure = telling or header.separator != BLANKS
+    return len(lines) + 1 if sure and 2 * len(header.sample) >= len(lines) - header.start - 4 else 1
 
 
 def header_of(file: WindFile) -> Header | None:

@@ -51,7 +51,7 @@ def time_columns(header: Header) -> list[int]:
 
 def _mostly(header: Header, column: int, fits: Callable[[str], object]) -> bool:
     values = header.values(column)[:20]
-    return 2 * sum(1 for text in values if fits(text)) > len(values)
+    return 2 * sum(1 for text in values if fits(text)) >= max(len(values), 1)
 
 
 def _compact(text: str) -> re.Match[str] | None:

@@ -17,6 +17,8 @@ _HEADER_ROWS = 5
 _MOST_BLOCKS = 12
 _NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,:]*(e[-+]?\d+)?", re.IGNORECASE).fullmatch
 _DATE = re.compile(r"\d{1,4}[-/. ]+(\d\d?|[^\W\d]{3,9}\.?)[-/. ]+\d\d|\w{3,9} \d\d?, \d{4}").match
+_JSON = re.compile(r'\{\s*"|\w"\s*:').search
+_IS_STAMP = re.compile(r"[12]\d{9,13}").fullmatch
 _WORDY = re.compile(r"[^\W\d]{2}").search
 _FILLED = re.compile(r"[^\W_]").search
 
@@ -93,8 +95,10 @@ def _fits(header: Header) -> bool:
 
 def _is_data(cells: list[str]) -> bool:
     cells = [cell.strip() for cell in cells]
+    if any(_DATE(cell) or _IS_STAMP(cell) for cell in cells):
+        return True
     numbers = sum(1 for cell in cells if _NUMBER(cell))
-    return any(map(_DATE, cells)) or numbers >= max(1, sum(1 for cell in cells if _WORDY(cell)))
+    return numbers >= max(1, sum(1 for cell in cells if _WORDY(cell)))
 
 
 def _candidates(lines: list[str], separator: str) -> Iterator[Header]:
@@ -102,7 +106,7 @@ def _candidates(lines: list[str], separator: str) -> Iterator[Header]:
     rows = {
         at: split(line, separator)[:MOST_COLUMNS]
         for at, line in enumerate(lines)
-        if _FILLED(line) and '{"' not in line and not line.startswith("```")
+        if _FILLED(line) and not _JSON(line) and not line.startswith("```")
     }
     data = [at for at, cells in rows.items() if _is_data(cells)]
     blocks, last = [], -1
@@ -130,7 +134,8 @@ def _candidates(lines: list[str], separator: str) -> Iterator[Header]:
             for top in range(place, max(place - 2, -1), -1):
                 names = _joined(texts[top : place + 1])
                 below = _joined([[""] * len(names), *texts[place + 1 :]])[: len(names)]
-                yield Header(separator, names, below, lines[:at], own, start, sample)
+                first = start if sample else at + 1
+                yield Header(separator, names, below, lines[:at], own, first, sample)
 
 
 def _joined(rows: list[list[str]]) -> list[str]:

@@ -15,7 +15,7 @@ def _blocks(table: Table, *, quietly: bool) -> Iterator[list[str]]:
     with table.file.open() as stream:
         stream.readline()
         while block := stream.read(_BLOCK):
-            yield (block + stream.readline(_BLOCK)).removesuffix("\n").split("\n")
+            yield list(filter(None, (block + stream.readline(_BLOCK)).split("\n")))
             if not quietly:
                 table.file.report_progress(stream)
 
