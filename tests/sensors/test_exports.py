@@ -43,6 +43,8 @@ def test_rows_maxima_and_span(shared, name):
         winds[0].averaged,
     )
     assert times == sorted(times)
+    assert any(wind.direction for wind in winds) == ("kestrel" not in name)
+    assert "sandia" not in name or winds[0].direction == 258
     assert {item.flaw for item in items if not isinstance(item, Reading)} <= {"invalid"}
 
 

@@ -61,6 +61,8 @@ KINDS = {
     "serial": "Date,Time,speed_ms,gust_ms,Wind (°)\n45486,18:00,5,9,270",
     "total": "Stations ID;Mess Datum;FF 10;FX 10;DD 10\n1;2.02407131800E+11;5;9;270\nTotal;1;5;9;1",
     "unix": "time speed_ms gust_ms dir\n1720893600 5 9 270",
+    "resaved": "TOA5,MET,46385,1,DataOut\nTIMESTAMP,RECORD,Gain,WS_ms_Mean,Wdir_Mean,WS_ms_Max\n"
+    "7/13/2024 18:00,1,2,5,270,9",
     "note": 'time,note,speed_ms,gust_ms,dir\n2024-07-13 18:00,"two\nlines",5,9,270',
 }
 

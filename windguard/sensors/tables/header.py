@@ -81,7 +81,7 @@ def find_header(lines: list[str], score: Callable[[Header], float] = wind_score)
         found = [header for separator in separators for header in _candidates(lines, separator)]
         best = max(
             found,
-            key=lambda header: (score(header), bool(header.sample), _fits(header)),
+            key=lambda header: (score(header), *_likeness(header)),
             default=None,
         )
         if best and score(best):
@@ -89,8 +89,12 @@ def find_header(lines: list[str], score: Callable[[Header], float] = wind_score)
     return None
 
 
-def _fits(header: Header) -> bool:
-    return not header.sample or len(header.sample[0]) == len(header.names)
+def _likeness(header: Header) -> tuple[bool, bool, bool]:
+    """A title can borrow the meaning of the names under it, but does not name wind itself."""
+    winds = header.having("speed") + header.having("gust")
+    named = header.service or all(meaning(header.names[at]).role for at in winds)
+    fits = not header.sample or len(header.sample[0]) == len(header.names)
+    return bool(header.sample), bool(named), fits
 
 
 def _is_data(cells: list[str]) -> bool:
