@@ -1,13 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint system-packages constraints
+.PHONY: demo test soak bench lint system-packages constraints
 
 demo: .venv/.run
 	$(BIN)/windguard demo $(ARGS)
 
 test: lint system-packages
 	$(BIN)/pytest -n 4 --dist worksteal $(ARGS)
+
+soak: .venv/.dev system-packages
+	$(BIN)/python -m tests.soak $(ARGS)
+
+bench: .venv/.dev
+	$(BIN)/python -m tests.benchmarks $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -16,7 +22,7 @@ lint: .venv/.dev
 	$(BIN)/lint-imports
 
 system-packages:
-	scripts/need-packages mosquitto chromium openssl git libfaketime poppler-utils zbar-tools
+	scripts/need-packages mosquitto chromium openssl git libfaketime poppler-utils zbar-tools postgresql
 
 # Run after changing the dependencies in pyproject.toml.
 constraints: .venv/.dev

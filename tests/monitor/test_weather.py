@@ -73,3 +73,15 @@ def test_lightning_ends_a_drill_and_outlasts_a_restart():
     assert not rig.view().drill
     rig.blow(3, 1000).restart(downtime=3600)
     assert rig.monitor.lightning(rig.now).remaining == 1800
+
+
+@pytest.mark.parametrize(("demands", "speed"), [(False, 19), (True, 23)])
+def test_wind_that_bears_a_forecast_out_is_one_new_alarm(demands, speed):
+    rig = Rig(site_spec(replace(tent(), forecast_evacuates=demands))).blow(3, 5)
+    expect(rig, (600, 4000)).do(Acknowledge("main"))
+    seen, count = rig.view(), len(rig.events("level"))
+    view = rig.blow(speed, 20).view()
+    assert (view.level, view.acknowledged) == (seen.level, False)
+    assert view.alarm > seen.alarm
+    assert rig.events("level")[-1].details["cause"] == "wind"
+    assert len(rig.events("level")) == count + 1

@@ -13,6 +13,7 @@ COMMANDS = (
     "demo",
     "init",
     "run",
+    "doctor",
     "limits",
     "books",
     "anchors",
@@ -24,7 +25,9 @@ COMMANDS = (
     "outlook",
     "report",
     "log",
+    "backup",
     "user",
+    "collect",
 )
 
 

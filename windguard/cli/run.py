@@ -8,6 +8,7 @@ import typer
 
 from windguard.cli.invitation import keep_address, show_link
 from windguard.service import Service
+from windguard.service.supervisor import supervised
 from windguard.site import load_site
 from windguard.store import DEFAULT_DATA, StoreError, invites
 from windguard.web.address import page_address
@@ -37,4 +38,5 @@ def command(
             if code := invites.create_first(service.database):
                 typer.echo("There is no admin yet. Scan this code or open the link; it works once:")
                 show_link(invites.link(address, code))
-        serve(service, listener, tls)
+        with supervised(service):
+            serve(service, listener, tls)

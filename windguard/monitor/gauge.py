@@ -103,7 +103,8 @@ class Gauge:
         lateness = 0.0
         if reading.age and reading.age > min(_CLOCK_TOLERANCE, self.stale_after):
             lateness = reading.age
-            if lateness > self.stale_after / 2:
+            # An hourly station is always late, and its report holds until the next is overdue.
+            if lateness > self.stale_after / (1 if self.spec.station else 2):
                 return self._take_late(reading, now)
 
         speed, direction = reading.speed, reading.direction

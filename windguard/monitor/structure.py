@@ -163,7 +163,7 @@ class Structure:
             self.expected.review(self.state.id, now)
             if self.forecast_demands_evacuation and not self.down:
                 self.evacuate_for("forecast")
-        if self.blind or was_blind or self.level is not self._real_level():
+        if self.blind or was_blind or self._cause or self.level is not self._real_level():
             self._announce(now, events)
         self._cause = None
 
@@ -180,8 +180,9 @@ class Structure:
         for grounds in self.grounds:
             if load < grounds.share:
                 return
+            first_at_limit = grounds is self.evacuate and not grounds.spans
             grounds.add(gate, moment)
-            if grounds.level.rank > self.held.rank:
+            if first_at_limit or grounds.level.rank > self.held.rank:
                 self.held, self._cause = grounds.level, (gate, moment)
                 jump = gauge.history.is_jump(moment, gauge.meter.step)
                 self.suspect_since = moment.last if jump else None
@@ -216,7 +217,8 @@ class Structure:
     def _announce(self, now: float, events: list[Event]) -> None:
         previous, level = self.level, self._real_level()
         self.level = level
-        rise = level.rank > previous.rank
+        # Wind that reaches a level which a forecast or an order had set is news all the same.
+        rise = level.rank > previous.rank or (self._cause is not None and self.held is level)
         gone_blind = (
             self.blind
             and not (self.blindness_told or self.down)
@@ -235,6 +237,7 @@ class Structure:
 
         if level is not previous:
             self.done.clear()
+        if level is not previous or rise:
             events.append(self.level_event(previous, alarm, rise=rise))
         if gone_blind:
             self.blindness_told = True
@@ -249,7 +252,8 @@ class Structure:
         sensor, wind = self._wind_details()
         details = {"previous": previous.value, "alarm": alarm, "rise": rise, **wind}
         unfelt = self.expected.near and self.held.rank < Level.PREPARE.rank
-        details["cause"] = self.causes[0] if self.causes else "forecast" if unfelt else "wind"
+        other = self.causes[0] if self.causes else "forecast" if unfelt else "wind"
+        details["cause"] = "wind" if self.evacuate.spans else other
         if drill:
             details |= {"cause": "drill", "drill": True}
         return Event("level", self.id, self.shown if drill else self.level, sensor, details=details)

@@ -35,6 +35,7 @@ from windguard.service.feeds import Feeds
 from windguard.service.forecasting import Forecasting
 from windguard.service.outlook import Outlook
 from windguard.service.power import PowerWatch
+from windguard.service.publishing import Publishing
 from windguard.service.reloading import SiteWatch
 from windguard.service.status import status_of
 from windguard.site import Site
@@ -70,7 +71,12 @@ class Service:
         self._recorder = Recorder(self.database)
         self._state = StateFile(data)
         self.forecasting = Forecasting(data)
-        self._advisors: tuple[Advisor, ...] = (PowerWatch(), self.forecasting, Outlook())
+        self._advisors: tuple[Advisor, ...] = (
+            PowerWatch(),
+            self.forecasting,
+            Outlook(),
+            Publishing(self.database, self._live_status),
+        )
         self._alerts = self._dispatcher_for(site)
         self._site_file = SiteWatch(site.path, partial(self.apply, actor=None, commit=None))
         self._spec = site.spec()
@@ -104,7 +110,7 @@ class Service:
                 self._alerts.publish([], self._views())
             self._alerts.start()
             stack.callback(self._stop_watching)
-            self._feeds.run(self.site.sensors)
+            self._feeds.run(self.site.sources)
             self._site_file.start()
             stack.callback(self._site_file.stop)
             self._ticker.start()
@@ -174,7 +180,7 @@ class Service:
                 # A modem or a pin has room for one channel only.
                 old_alerts.stop()
                 self._alerts.start()
-            self._feeds.run(site.sensors)
+            self._feeds.run(site.sources)
         self._confirm()
 
     def _refuse_dropped_evacuations(self, site: Site) -> None:
@@ -248,7 +254,7 @@ class Service:
 
     def _deliver(self, sensor: str, reports: Sequence[Report], arrived: float) -> None:
         with self._lock:
-            if all(sensor != known.id for known in self.site.sensors):
+            if all(sensor != known.id for known in self.site.sources):
                 return
             unix_time = time.time() - (time.monotonic() - arrived)
             for report in reports:

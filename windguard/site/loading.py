@@ -8,6 +8,7 @@ from typing import Any
 
 from windguard.alerts.config import AlertConfig, parse_alert
 from windguard.errors import UserError
+from windguard.fleet.config import FleetTable
 from windguard.forecast.config import ForecastTable
 from windguard.language import Voice
 from windguard.limits import Exposure, Placement, gust_factor
@@ -29,6 +30,7 @@ class Site:
     rules: Rules
     forecast: ForecastTable | None
     outlook_alert_percent: float | None
+    fleet: FleetTable | None
     url: str | None
     public_status: bool
     sensors: tuple[SensorConfig, ...]
@@ -105,6 +107,7 @@ def load_site(path: Path | str) -> Site:
         rules=table.rules.rules,
         forecast=table.forecast,
         outlook_alert_percent=table.rules.outlook_alert_percent,
+        fleet=table.fleet,
         url=table.url,
         public_status=table.public_status,
         sensors=sensors,

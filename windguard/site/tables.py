@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from pydantic import AfterValidator, Field, PlainValidator, model_validator
 
+from windguard.fleet.config import FleetTable
 from windguard.forecast.config import ForecastTable
 from windguard.language import LANGUAGES
 from windguard.limits import Exposure, parse_exposure
@@ -134,6 +135,7 @@ class SiteTable(Table):
     people: PeopleTable = PeopleTable()
     public_status: bool = True
     forecast: ForecastTable | None = None
+    fleet: FleetTable | None = None
     rules: RulesTable = RulesTable()
     sensors: list[dict[str, Any]] = Field(min_length=1, max_length=MOST_SENSORS)
     lightning: list[dict[str, Any]] = Field([], max_length=MOST_SENSORS)

@@ -9,6 +9,7 @@ from windguard.web.alerts import alert_routes
 from windguard.web.charts import chart_routes
 from windguard.web.forecast import forecast_routes
 from windguard.web.gate import Gate
+from windguard.web.metrics import metrics_routes
 from windguard.web.page import page_routes
 from windguard.web.people import people_routes
 from windguard.web.reading import reading_routes
@@ -35,6 +36,7 @@ def create_app(service: Service) -> FastAPI:
     ):
         app.include_router(router, prefix="/api/v1")
     app.include_router(link_routes(service, gate))
+    app.include_router(metrics_routes(service, gate))
     app.include_router(page_routes())
     answer_refusals(app, service)
     return app

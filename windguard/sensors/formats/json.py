@@ -65,7 +65,7 @@ class Decoder(LineDecoder):
         # An unnamed "time" may be anything, such as the time since the device started.
         fields.pop("time", None)
         for role, path in self._named.items():
-            fields[role] = (_text(_follow(item, path)), meaning(path.rpartition(".")[2])[1])
+            fields[role] = (_text(follow(item, path)), meaning(path.rpartition(".")[2])[1])
         try:
             wind = _wind(fields, lambda: self._settings.unit, self._times)
         except UnsettledError:
@@ -81,7 +81,7 @@ class Decoder(LineDecoder):
         return wind._replace(age=max(age, 0.0), averaged=self._settings.averaged)
 
 
-def _follow(value: Any, path: str) -> Any:
+def follow(value: Any, path: str) -> Any:
     """Follows "TX23.Speed.Act" or "obs.0.2"; a key may itself hold dots."""
     if path in value:
         return value[path]

@@ -9,7 +9,7 @@ from windguard.language import Phrase, phrase
 from windguard.monitor.readings import Lightning
 from windguard.schema import Table
 from windguard.sensors.decoding import MOST_STRIKES, BaseDecoder, Decoded, drained, parse_number
-from windguard.sensors.formats.json import _follow
+from windguard.sensors.formats.json import follow
 from windguard.sensors.objects import load
 
 SCHEMES = ("mqtt", "mqtts")
@@ -63,7 +63,7 @@ class Decoder(BaseDecoder):
 
     def _take(self, item: object) -> None:
         if field := self._settings.distance_field:
-            item = _follow(item, field) if isinstance(item, dict) else None
+            item = follow(item, field) if isinstance(item, dict) else None
             if item is None:
                 raise ValueError(field)
         match = _DISTANCE.fullmatch(str(item)[:64].strip().casefold())

@@ -1,0 +1,1 @@
+"""Many sites: what a Pi publishes, and the collector that stores it."""

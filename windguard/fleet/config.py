@@ -1,0 +1,5 @@
+from windguard.schema import Table
+
+
+class FleetTable(Table):
+    pass
