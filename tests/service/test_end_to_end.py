@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.basics import wait_for
-from tests.support.browser import page_url
+from tests.support.browser import acknowledge, page_url
 from tests.support.service import site_text
 from tests.support.webhook import HANG, WebhookReceiver
 from windguard.store import queries
@@ -48,6 +48,8 @@ def test_a_real_capture_drives_the_service_and_its_dropout_is_never_calm(shared,
 
 def test_wind_over_mqtt_reaches_webhook_phone_and_log(serve, mosquitto, webhook, phone):
     sensor = 'format = "json"\nunit = "km/h"\nspeed_field = "wind.speed"\ngust_field = "wind.gust"'
+    # Going blind while the browser starts would be a second alarm.
+    sensor += "\nstale_seconds = 200"
 
     def level_after(gust):
         mosquitto.publish("site/wind", json.dumps({"wind": {"speed": 18, "gust": gust}}))
@@ -71,13 +73,8 @@ def test_wind_over_mqtt_reaches_webhook_phone_and_log(serve, mosquitto, webhook,
     phone.goto(page_url(service.port, service.token("officer")))
     expect(phone.locator(".banner .word")).to_have_text("Evacuate")
 
-    def acknowledged():
-        level_after(20)
-        if (button := phone.get_by_role("button", name="Acknowledge").first).is_visible():
-            button.tap()
-        return service.structure()["acknowledged"]
-
-    wait_for(acknowledged)
+    acknowledge(phone)
+    assert service.structure()["acknowledged"]
     story = {("level", "evacuate", None), ("acknowledged", "evacuate", "duty officer")}
     wait_for(lambda: story <= {(e["type"], e["level"], e["actor"]) for e in service.events()})
     assert "alert_sent" in {event["type"] for event in service.events()}

@@ -47,3 +47,14 @@ def phone(chromium):
         page.on("pageerror", lambda error: errors.append(error))
         yield page
     assert not errors
+
+
+def acknowledge(page):
+    """Taps the button of the alarm that fills the screen, which takes no tap for a moment."""
+    from playwright.sync_api import expect
+
+    takeover = page.get_by_role("alertdialog")
+    button = takeover.get_by_role("button", name="Acknowledge")
+    expect(button).to_have_attribute("aria-disabled", "false")
+    button.tap()
+    expect(takeover).to_have_count(0)

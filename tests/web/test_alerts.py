@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.basics import wait_for
-from tests.support.browser import page_url
+from tests.support.browser import acknowledge, page_url
 from tests.support.webhook import WebhookReceiver
 from tests.web.conftest import SITE
 
@@ -120,21 +120,25 @@ def test_before_the_gates_open_by_touch(site, weather, phone):
     expect(banner).to_contain_text("DRILL")
     expect(phone).to_have_title(re.compile("^DRILL"))
     expect(phone.locator(".card .badge")).to_have_text(["DRILL: Evacuate"] * 2)
-    phone.locator(".card[data-id=main] .acknowledge").tap()
+    acknowledge(phone)
     alerts.tap()
-    drill = phone.locator(".told[data-level=drill]", has_text="Not acknowledged").first
+    drill = (
+        phone.locator(".told[data-level=drill]")
+        .filter(has_text=re.compile("Acknowledged by"))
+        .first
+    )
     expect(drill).to_contain_text(re.compile(r"Acknowledged by duty officer after \d+ s"))
     expect(drill).to_contain_text("<img src=x>Bar")
     tap("End drill", "End drill")
     expect(banner).to_contain_text("Normal")
 
     tap("Start a drill", "Start drill")
-    expect(banner).to_contain_text("DRILL")
+    acknowledge(phone)
     alerts.tap()
     phone.get_by_role("button", name="Send a test").tap()
     expect(phone.locator("dialog")).to_be_visible()
     weather.speed = 11
     expect(banner).to_have_attribute("data-level", "evacuate")
     expect(phone.locator(".card").first).to_be_visible()
-    expect(phone.locator("dialog")).to_have_count(0)
+    expect(phone.locator("dialog form")).to_have_count(0)
     assert "drill" not in (phone.inner_text("body") + phone.title()).casefold()
