@@ -141,4 +141,6 @@ def test_before_the_gates_open_by_touch(site, weather, phone):
     expect(banner).to_have_attribute("data-level", "evacuate")
     expect(phone.locator(".card").first).to_be_visible()
     expect(phone.locator("dialog form")).to_have_count(0)
-    assert "drill" not in (phone.inner_text("body") + phone.title()).casefold()
+    # Only the list of past activity may still speak of it.
+    present = phone.locator(".banner, .card, .panel.drill:visible, dialog").all_inner_texts()
+    assert "drill" not in " ".join([*present, phone.title()]).casefold()
