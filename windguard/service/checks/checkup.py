@@ -1,0 +1,51 @@
+"""Runs every check, and files the service's own faults under the right heading."""
+
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from pathlib import Path
+
+from windguard.service.checks import Finding, failure, machine, stored, warning
+from windguard.service.checks.channels import check_channels
+from windguard.service.checks.observing import observe
+from windguard.service.checks.wind import check_limits, check_sensors
+from windguard.site import Site
+
+# By the first part of a fault's id. Any other fault is a failure of the service.
+_FAULTS = {
+    "sensor": None,  # Told with its sensor.
+    "hint": ("Sensors", warning),
+    "disagree": ("Sensors", warning),
+    "lightning": ("Sensors", failure),
+    "dropped": ("Limits", warning),
+    "alert": ("Channels", failure),
+    "clock": ("Clock", warning),
+    "storage": ("Storage", failure),
+    "power": ("Power", failure),
+    "forecast": ("Service", warning),
+    "fleet": ("Service", warning),
+}
+
+
+def check_all(
+    site: Site, data: Path, port: int | None, token: str | None, *, send: bool
+) -> Iterator[tuple[str, list[Finding]]]:
+    """Each heading with its findings, as soon as they are known."""
+    seen = observe(site, data, port, token)
+    faults: dict[str, list[Finding]] = {}
+    for fault in seen.status["faults"] if seen.status else ():
+        if place := _FAULTS.get(fault["id"].partition(":")[0], ("Service", failure)):
+            faults.setdefault(place[0], []).append(place[1](fault["text"]))
+
+    def section(heading: str, *findings: Finding) -> tuple[str, list[Finding]]:
+        return heading, [*findings, *faults.get(heading, ())]
+
+    yield section("Service", *seen.findings)
+    yield section("Sensors", *check_sensors(site, seen.status))
+    yield section("Limits", *check_limits(site, seen.status))
+    yield section("Channels", *check_channels(site, running=seen.running, send=send))
+    contents = stored.read_database(data)
+    now = datetime.now(UTC).astimezone(site.voice.zone)
+    yield section("Clock", machine.check_clock(now, contents.last_event, machine.synchronised()))
+    yield section("Storage", stored.check_disk(data), contents.finding)
+    yield section("Power", *machine.check_power())
+    yield section("People", stored.check_officers(contents, data))

@@ -1,0 +1,92 @@
+"""Is the wind measured, and does every structure have a limit to hold it against?"""
+
+from collections.abc import Iterator
+
+from windguard.monitor.levels import Level
+from windguard.service.checks import Finding, Status, failure, passed, unchecked, warning
+from windguard.site import Site, SiteStructure
+from windguard.units import format_speed
+
+_NO_STATUS = unchecked("the service gave no status.", "Mend what is said under Service.")
+
+
+def _speeds(site: Site, gust: float | None, mean: float | None) -> str:
+    known = {name: speed for name, speed in (("gust", gust), ("mean", mean)) if speed is not None}
+    return ", ".join(f"{name} {format_speed(known[name], site.voice.unit)}" for name in known)
+
+
+def check_sensors(site: Site, status: Status | None) -> Iterator[Finding]:
+    if status is None:
+        yield _NO_STATUS
+        return
+    faults = {fault["id"] for fault in status["faults"]}
+    for sensor in status["sensors"]:
+        name, problem = sensor["id"], sensor["problem"]
+        if sensor["manual"]:
+            continue
+        if not sensor["in_service"]:
+            yield warning(f"{name}: {problem}", "Put it back in service on the page, if it works.")
+        elif sensor["ok"] and problem:
+            yield warning(f"{name}: {problem}")
+        elif sensor["ok"] and sensor["gust"] == 0:
+            yield warning(f"{name} reads exactly zero.", "Spin its cups, or blow on it, to see.")
+        elif sensor["ok"]:
+            wind = _speeds(site, sensor["gust"], sensor["mean"])
+            yield passed(f"{name} sends wind: {wind or 'no full gust yet'}.")
+        elif f"sensor:{name}" in faults:
+            yield failure(f"{name}: {problem}")
+        else:
+            remedy = "With WindGuard running, wait for its first reading and run this again."
+            yield unchecked(f"{name} has sent nothing yet.", remedy)
+    working = {sensor["id"] for sensor in status["sensors"] if sensor["ok"]}
+    standing = {card["id"] for card in status["structures"] if not card["down"]}
+    if blind := [
+        each.name
+        for each in site.structures
+        if each.id in standing and not working & {*each.placements}
+    ]:
+        yield failure(
+            f"No sensor gives wind for: {', '.join(blind)}.",
+            "Get one working; `windguard probe` finds a sensor and its settings.",
+        )
+
+
+def check_limits(site: Site, status: Status | None) -> Iterator[Finding]:
+    if status is None:
+        yield _NO_STATUS
+        return
+    cards = {card["id"]: card for card in status["structures"]}
+    for structure in site.structures:
+        yield from _check_structure(site, structure, cards[structure.id])
+
+
+def _check_structure(site: Site, structure: SiteStructure, card: Status) -> Iterator[Finding]:
+    name, state = structure.name, card["state"]
+    called = f"{name} ({state})" if state else name
+    if card["down"]:
+        yield warning(
+            f"{name} is marked as taken down, and raises no alarm.",
+            "If it stands, mark it as standing on the page.",
+        )
+        return
+    if card["rated"]:
+        limits = _speeds(site, card["gust_limit"], card["mean_limit"])
+        yield passed(f"{called} has limits at {card['sensor']}: {limits}.")
+    else:
+        yield failure(
+            f"{called} is not rated: its book does not cover this state here.",
+            "Bring it into a state that `windguard limits` shows as rated; set that on the page.",
+        )
+    if card["drill"]:
+        yield warning(f"{name} is in a drill.", "End the drill on the page.")
+    elif card["level"] == Level.EVACUATE:
+        yield failure(f"{name} is at evacuate.", "Keep it closed until an officer's all-clear.")
+    elif card["level"] in (Level.WATCH, Level.PREPARE):
+        yield warning(f"{name} is at {card['level']}.", "Follow the advice on the page.")
+    for notice in card["notices"]:
+        yield warning(f"{name}: {notice}")
+    if structure.book and not structure.anchors:
+        yield unchecked(
+            f"the anchors of {name}; the site file does not describe them.",
+            "Work them out with `windguard anchors`, and add them to the structure.",
+        )
