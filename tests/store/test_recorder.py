@@ -139,12 +139,12 @@ def test_events_that_met_a_full_disk_are_written_after_a_restart(tmp_path, datab
 
 
 def test_a_long_outage_spares_actions_and_admits_its_gap(database, recorder):
-    database.path.write_bytes(b"rain" * 2000)
+    database.path.mkdir()
     recorder.start()
-    assert "damaged" in fault_text(recorder)
+    assert "SD card" in fault_text(recorder)
     recorder.log([note("action", actor="Ann"), *map(note, range(MAX_WAITING_EVENTS + 4))])
     assert len(recorder.pending()) == MAX_WAITING_EVENTS
-    database.path.unlink()
+    database.path.rmdir()
     assert recorder.flush(30)
     *_, action, gap = (stored.event for stored in queries.events(database, None, 9999))
     assert (action.actor, gap.type, gap.details) == ("Ann", "log_gap", {"events": 5})

@@ -45,7 +45,11 @@ def recover(
         recorder.restore(saved["unlogged"])
     else:
         with suppress(StoreError):
-            _recover_from_log(database, monitor)
+            if not database.damaged():
+                _recover_from_log(database, monitor)
+    # Now, before anyone asks for the accounts. If it fails, the recorder tries again and tells.
+    with suppress(StoreError):
+        recorder.replace_if_damaged()
     return faults
 
 

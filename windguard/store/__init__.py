@@ -11,7 +11,7 @@ Cause = Literal["full", "locked", "damaged", "newer", "unusable"]
 _REMEDIES: dict[Cause, str] = {
     "full": "the disk is full; free some space on it",
     "locked": "another program has locked it; close that program and try again",
-    "damaged": "it is damaged; stop WindGuard, then restore a backup or move it aside",
+    "damaged": "it is damaged; restore a backup, or let the service set it aside and begin anew",
     "newer": "a newer WindGuard wrote it; upgrade WindGuard, or choose another --data folder",
     "unusable": "it cannot be read or written; check the disk and the folder's permissions",
 }

@@ -14,7 +14,7 @@ from windguard.errors import UserError
 from windguard.language import phrase
 from windguard.monitor.commands import RefusedError
 from windguard.monitor.events import Event
-from windguard.store import rows
+from windguard.store import account_copy, rows
 from windguard.store.database import Database
 from windguard.store.tables import tokens, users
 
@@ -63,6 +63,7 @@ class Accounts:
             if keep_an_admin and user.role == Role.ADMIN and not has_admin(connection):
                 raise RefusedError(phrase("access.last_admin", name=user.name))
             log(connection, Event("user_removed", actor=actor, details={"name": user.name}))
+            account_copy.write(connection, connection.info["folder"])
         with self._loading:
             self._known = {key: each for key, each in self._known.items() if each.name != user.name}
 
@@ -97,6 +98,7 @@ def grant(connection: Connection, user: User, actor: str | None) -> str:
     connection.execute(person.on_conflict_do_update(["folded_name"], set_={"role": user.role}))
     connection.execute(insert(tokens).values(digest=digest(token), folded_name=folded))
     log(connection, Event("user_added", actor=actor, details=asdict(user)))
+    account_copy.write(connection, connection.info["folder"])
     return token
 
 

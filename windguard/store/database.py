@@ -4,7 +4,7 @@ import fcntl
 import sqlite3
 import threading
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Self
 
@@ -12,8 +12,8 @@ from sqlalchemy import Connection, Engine, QueuePool, create_engine, inspect
 from sqlalchemy.exc import SQLAlchemyError
 
 from windguard.errors import UserError
-from windguard.store import Cause, StoreError, cause_of
-from windguard.store.lock import make_folder
+from windguard.store import Cause, StoreError, account_copy, cause_of
+from windguard.store.lock import make_folder, sync
 from windguard.store.tables import REVISION
 
 LOCK_WAIT_SECONDS = 3.0
@@ -26,6 +26,15 @@ _CAUSES: dict[int, Cause] = {
     sqlite3.SQLITE_CORRUPT: "damaged",
     sqlite3.SQLITE_NOTADB: "damaged",
 }
+
+
+# Both ends of the log and all accounts: what the service cannot work without, at any size.
+_PROBES = (
+    "SELECT * FROM events ORDER BY id LIMIT 1",
+    "SELECT * FROM events ORDER BY id DESC LIMIT 1",
+    "SELECT * FROM wind ORDER BY id DESC LIMIT 1",
+    "SELECT * FROM tokens JOIN users USING (folded_name)",
+)
 
 
 class Database:
@@ -41,6 +50,10 @@ class Database:
         )
         self._ready = threading.Event()
         self._frozen: Connection | None = None
+        self._replacing = threading.Lock()
+        # Counted, so that a late error from a file that was set aside does not condemn the next.
+        self._generation = 0
+        self._damaged_generation: int | None = None
 
     @classmethod
     def existing(cls, folder: Path) -> Self:
@@ -74,22 +87,64 @@ class Database:
         self._ready.clear()
         self._engine.dispose()
 
+    def damaged(self) -> bool:
+        """Whether SQLite has called it corrupt, or does so now, or it was emptied or removed."""
+        if self._damaged_generation == self._generation:
+            return True
+        try:
+            if self.path.stat().st_size == 0:
+                return self._was_in_use()
+            # A new connection has no cache to hide damage, and read-only it leaves the -wal be.
+            address = f"{self.path.absolute().as_uri()}?mode=ro"
+            with closing(sqlite3.connect(address, uri=True, timeout=0)) as connection:
+                for probe in _PROBES:
+                    connection.execute(probe).fetchall()
+        except FileNotFoundError:
+            return self._was_in_use()
+        except (sqlite3.Error, OSError, UnicodeDecodeError) as error:
+            return _cause(error) == "damaged"
+        return False
+
+    def replace_with(self, new: Path, kept: Path) -> None:
+        """Moves this database's files into the folder `kept`, and `new` to their place."""
+        with self._replacing:
+            for suffix in ("", "-wal", "-shm"):
+                with suppress(FileNotFoundError):
+                    name = self.path.name + suffix
+                    self.path.with_name(name).rename(kept / name)
+            new.rename(self.path)
+            self.close()
+            self._generation += 1
+        sync(kept)
+        sync(self.path.parent)
+
+    def _was_in_use(self) -> bool:
+        return self._ready.is_set() or self.path.with_name(account_copy.NAME).exists()
+
     @contextmanager
     def _transaction(self, begin: str) -> Iterator[Connection]:
+        generation = self._generation
         try:
             if not self._ready.is_set():
                 self._prepare()
             with self._engine.begin() as connection:
                 connection.exec_driver_sql(begin)
+                connection.info["folder"] = self.path.parent
                 yield connection
-        except (SQLAlchemyError, sqlite3.Error, OSError) as error:
-            code = getattr(getattr(error, "orig", error), "sqlite_errorcode", 0)
-            cause = _CAUSES.get(code & 0xFF) or cause_of(error)
-            if cause != "locked":
+        except (SQLAlchemyError, sqlite3.Error, OSError, UnicodeDecodeError) as error:
+            cause = _cause(error)
+            if cause == "damaged":
+                # Closing would fold the -wal into the damaged file.
+                self._damaged_generation = generation
+            elif cause != "locked":
                 self.close()
             raise StoreError(self.path, cause) from error
 
     def _connect(self) -> sqlite3.Connection:
+        with self._replacing:
+            return self._open()
+
+    def _open(self) -> sqlite3.Connection:
         # Left to itself, the driver would run a migration's statements outside the transaction.
         connection = sqlite3.connect(
             self.path, timeout=LOCK_WAIT_SECONDS, isolation_level=None, check_same_thread=False
@@ -126,6 +181,14 @@ class Database:
             raise StoreError(self.path, "newer")
         connection.exec_driver_sql("BEGIN IMMEDIATE")
         command.upgrade(config, "head")
+
+
+def _cause(error: BaseException) -> Cause:
+    original = getattr(error, "orig", error)
+    # The driver raises the first for a garbled table definition, the second for a garbled text.
+    if isinstance(original, UnicodeDecodeError) or "not decode to UTF-8" in str(original):
+        return "damaged"
+    return _CAUSES.get(getattr(original, "sqlite_errorcode", 0) & 0xFF) or cause_of(error)
 
 
 def _stored_revision(connection: Connection) -> str | None:

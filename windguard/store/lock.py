@@ -33,3 +33,12 @@ def lock_folder(folder: Path) -> Iterator[None]:
                 "choose a folder that you may write to with --data"
             ) from None
         yield
+
+
+def sync(path: Path) -> None:
+    """Puts a file, or a folder's list of files, on the disk."""
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

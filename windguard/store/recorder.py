@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from windguard.language import phrase
 from windguard.monitor.events import Entry, Event, Measurement
 from windguard.monitor.views import Fault
-from windguard.store import Cause, StoreError, cause_of, rows
+from windguard.store import Cause, StoreError, cause_of, renewal, rows
 from windguard.store.database import LOCK_WAIT_SECONDS, Database
 from windguard.store.rows import EventRow, Second
 
@@ -17,6 +17,8 @@ BATCH_SECONDS = 3.0
 RETRY_SECONDS = 1.0
 MAX_WAITING_EVENTS = 2_000
 MAX_WAITING_SECONDS = 20_000
+REMEMBERED_EVENTS = 500
+REPLACED_FAULT_SECONDS = 3600.0
 
 logger = logging.getLogger(__name__)
 
@@ -31,6 +33,10 @@ class Recorder:
         self._filling: dict[str, tuple[Second, float]] = {}
         self._seconds: deque[Second] = deque(maxlen=MAX_WAITING_SECONDS)
         self._failure: Cause | None = None
+        self._replaced_at: float | None = None
+        # For a new database: the last events written, and the start and limits in force.
+        self._recent: deque[EventRow] = deque(maxlen=REMEMBERED_EVENTS)
+        self._in_force: dict[tuple[str, str | None], EventRow] = {}
         self._stopping = False
         self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
 
@@ -84,10 +90,19 @@ class Recorder:
             return gone and self._lost_events <= lost
 
     def faults(self) -> list[Fault]:
-        cause = self._failure
-        if cause is None:
-            return []
-        return [Fault("storage", phrase("store.log", problem=phrase(f"store.{cause}")))]
+        faults = []
+        if cause := self._failure:
+            faults.append(Fault("storage", phrase("store.log", problem=phrase(f"store.{cause}"))))
+        if self._replaced_at and time.monotonic() - self._replaced_at < REPLACED_FAULT_SECONDS:
+            faults.append(Fault("storage:replaced", phrase("upkeep.replaced")))
+        return faults
+
+    def replace_if_damaged(self) -> None:
+        """Before `start`, for the service; after it, for the recorder's thread alone."""
+        if self._database.damaged():
+            older = [row for row in self._in_force.values() if row not in self._recent]
+            renewal.renew(self._database, [*older, *self._recent])
+            self._replaced_at = time.monotonic()
 
     def _drop_an_event(self) -> None:
         """Drops the oldest, sparing levels and people's actions for as long as it can."""
@@ -111,7 +126,7 @@ class Recorder:
                 stopping = self._stopping
                 events, seconds = self.pending(), self._take_seconds()
             batch_due = time.monotonic() + BATCH_SECONDS
-            if events or seconds or self._failure:
+            if events or seconds or self._failure or self._database.damaged():
                 self._write(events, seconds)
 
     def _take_seconds(self) -> list[Second]:
@@ -127,6 +142,7 @@ class Recorder:
         lost = self._lost_events
         gap = [rows.row_for_now(Event("log_gap", details={"events": lost}))] if lost else []
         try:
+            self.replace_if_damaged()
             with self._database.writing() as connection:
                 rows.append_events(connection, gap + events)
                 rows.append_wind(connection, seconds)
@@ -138,6 +154,10 @@ class Recorder:
                 self._failure = cause_of(error)
                 self._seconds = deque([*seconds, *self._seconds], MAX_WAITING_SECONDS)
             return
+        self._recent.extend(events)
+        for row in events:
+            if row["type"] in ("started", "limits"):
+                self._in_force[row["type"], row["structure"]] = row
         with self._changed:
             self._failure = None
             self._lost_events -= lost

@@ -7,6 +7,8 @@ import zlib
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from windguard.store.lock import sync
+
 VERSION = 1
 SLOT_BYTES = 2 * 1024 * 1024
 
@@ -53,11 +55,7 @@ def create(path: Path) -> None:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
-    folder = os.open(path.parent, os.O_RDONLY)
-    try:
-        os.fsync(folder)
-    finally:
-        os.close(folder)
+    sync(path.parent)
 
 
 def overwrite(descriptor: int, record: bytes) -> None:

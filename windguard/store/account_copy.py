@@ -1,0 +1,49 @@
+"""A copy of the accounts beside the database, so that a damaged one locks nobody out."""
+
+import json
+import logging
+import os
+from pathlib import Path
+
+from sqlalchemy import Connection, insert, select
+
+from windguard.store.lock import sync
+from windguard.store.tables import tokens, users
+
+NAME = "accounts.json"
+
+logger = logging.getLogger(__name__)
+
+
+def write(connection: Connection, folder: Path) -> None:
+    """Needs `Database.writing`, whose lock keeps an older copy from replacing a newer."""
+    tables = {
+        table.name: [row._asdict() for row in connection.execute(select(table))]
+        for table in (users, tokens)
+    }
+    draft = folder / f"{NAME}.new"
+    with open(draft, "w", opener=lambda path, flags: os.open(path, flags, 0o600)) as file:
+        json.dump(tables, file)
+    sync(draft)
+    draft.replace(folder / NAME)
+    sync(folder)
+
+
+def restore(connection: Connection, folder: Path) -> int:
+    """Fills a database that has no accounts. Returns the number of people."""
+    try:
+        saved = json.loads((folder / NAME).read_bytes())
+        tables = {
+            table: [{name: str(row[name]) for name in table.c.keys()} for row in saved[table.name]]  # noqa: SIM118
+            for table in (users, tokens)
+        }
+    except FileNotFoundError:
+        return 0
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        logger.error("%s cannot be read, so add the users again: %r", folder / NAME, error)
+        return 0
+    people = {row["folded_name"] for row in tables[users]}
+    for table, rows in tables.items():
+        if rows := [row for row in rows if row["folded_name"] in people]:
+            connection.execute(insert(table).prefix_with("OR IGNORE"), rows)
+    return len(people)
