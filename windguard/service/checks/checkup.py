@@ -1,9 +1,11 @@
 """Runs every check, and files the service's own faults under the right heading."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 
+from windguard.language import Voice
 from windguard.service.checks import Finding, failure, machine, stored, warning
 from windguard.service.checks.channels import check_channels
 from windguard.service.checks.observing import observe
@@ -30,7 +32,9 @@ def check_all(
     site: Site, data: Path, port: int | None, token: str | None, *, send: bool
 ) -> Iterator[tuple[str, list[Finding]]]:
     """Each heading with its findings, as soon as they are known."""
-    seen = observe(site, data, port, token)
+    seen = observe(_in_english(site), data, port, token)
+    # A running service words its status in the site's language; all else is English.
+    worded = site if seen.running else _in_english(site)
     faults: dict[str, list[Finding]] = {}
     for fault in seen.status["faults"] if seen.status else ():
         if place := _FAULTS.get(fault["id"].partition(":")[0], ("Service", failure)):
@@ -41,7 +45,7 @@ def check_all(
 
     yield section("Service", *seen.findings)
     yield section("Sensors", *check_sensors(site, seen.status))
-    yield section("Limits", *check_limits(site, seen.status))
+    yield section("Limits", *check_limits(worded, seen.status))
     yield section("Channels", *check_channels(site, running=seen.running, send=send))
     contents = stored.read_database(data)
     now = datetime.now(UTC).astimezone(site.voice.zone)
@@ -49,3 +53,7 @@ def check_all(
     yield section("Storage", stored.check_disk(data), contents.finding)
     yield section("Power", *machine.check_power())
     yield section("People", stored.check_officers(contents, data))
+
+
+def _in_english(site: Site) -> Site:
+    return replace(site, voice=Voice("en", site.voice.unit, site.voice.zone))

@@ -7,14 +7,13 @@ import threading
 import time
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import httpx
 
-from windguard.language import Voice
 from windguard.monitor.monitor import Monitor
 from windguard.monitor.readings import Reading, Report
 from windguard.service.checks import Finding, Status, failure, passed, unchecked, warning
@@ -144,8 +143,7 @@ def _listen(site: Site, data: Path) -> Observation:
     except StoreError:
         remedy = "Start WindGuard, and check each structure's state on the page."
         findings.append(unchecked("the structures' saved states cannot be read.", remedy))
-    in_english = replace(site, voice=Voice("en", site.voice.unit, site.voice.zone))
-    return Observation(False, _status_after_listening(in_english, monitor), findings)
+    return Observation(False, _status_after_listening(site, monitor), findings)
 
 
 def _status_after_listening(site: Site, monitor: Monitor) -> Status:

@@ -33,7 +33,7 @@ class Contents:
 
 
 def check_disk(data: Path) -> Finding:
-    folder = next(each for each in (data, *data.absolute().parents) if os.path.exists(each))
+    folder = next(each for each in (data, *data.absolute().parents) if os.access(each, os.F_OK))
     if not (folder.is_dir() and os.access(folder, os.W_OK | os.X_OK)):
         return failure(
             f"{folder} is not a folder that can be written to.",

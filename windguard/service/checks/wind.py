@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 
+from windguard.limits.anchors.installed import anchor_notices
 from windguard.monitor.levels import Level
 from windguard.service.checks import Finding, Status, failure, passed, unchecked, warning
 from windguard.site import Site, SiteStructure
 from windguard.units import format_speed
 
+_WEAK_ANCHORS = ("anchors.too_few", "anchors.too_shallow", "anchors.crowded")
 _NO_STATUS = unchecked("the service gave no status.", "Mend what is said under Service.")
 
 
@@ -39,11 +41,12 @@ def check_sensors(site: Site, status: Status | None) -> Iterator[Finding]:
             remedy = "With WindGuard running, wait for its first reading and run this again."
             yield unchecked(f"{name} has sent nothing yet.", remedy)
     working = {sensor["id"] for sensor in status["sensors"] if sensor["ok"]}
-    standing = {card["id"] for card in status["structures"] if not card["down"]}
+    cards = {card["id"]: card for card in status["structures"]}
     if blind := [
         each.name
         for each in site.structures
-        if each.id in standing and not working & {*each.placements}
+        if not cards[each.id]["down"]
+        and (cards[each.id]["blind"] or working.isdisjoint(each.placements))
     ]:
         yield failure(
             f"No sensor gives wind for: {', '.join(blind)}.",
@@ -83,10 +86,27 @@ def _check_structure(site: Site, structure: SiteStructure, card: Status) -> Iter
         yield failure(f"{name} is at evacuate.", "Keep it closed until an officer's all-clear.")
     elif card["level"] in (Level.WATCH, Level.PREPARE):
         yield warning(f"{name} is at {card['level']}.", "Follow the advice on the page.")
-    for notice in card["notices"]:
-        yield warning(f"{name}: {notice}")
-    if structure.book and not structure.anchors:
+    yield from _check_anchors_and_notices(site, structure, card)
+
+
+def _check_anchors_and_notices(
+    site: Site, structure: SiteStructure, card: Status
+) -> Iterator[Finding]:
+    name, book, notices = structure.name, structure.book, card["notices"]
+    if book and structure.anchors:
+        found = anchor_notices(book, card["state"], structure.anchors)
+        if not found:
+            yield passed(f"{name}: the anchors in the site file meet its book.")
+        for notice in found:
+            judged = failure if notice.key in _WEAK_ANCHORS else warning
+            remedy = "`windguard anchors` shows what it needs. Note any change in the site file."
+            yield judged(f"{name}: {site.voice.say(notice)}", remedy)
+        told = set(map(site.voice.say, found))
+        notices = [notice for notice in notices if notice not in told]
+    elif book:
         yield unchecked(
             f"the anchors of {name}; the site file does not describe them.",
-            "Work them out with `windguard anchors`, and add them to the structure.",
+            "Compare them with its book. `windguard anchors` helps; then add [structures.anchors].",
         )
+    for text in notices:
+        yield warning(f"{name}: {text}")
