@@ -1,5 +1,6 @@
 """The overview on a real PostgreSQL, over HTTP and in Chromium."""
 
+import socket
 import threading
 
 import httpx
@@ -35,7 +36,7 @@ class Overview:
 
     def get(self, path="/api/v1/sites", auth=("office", PASSWORD), **options):
         url = f"http://127.0.0.1:{self.port}{path}"
-        return httpx.get(url, auth=auth, trust_env=False, verify=False, timeout=30, **options)
+        return httpx.get(url, auth=auth, trust_env=False, timeout=30, **options)
 
     def open(self, page):
         page.goto(page_url(self.port).replace("//", "//office:st%C3%B6rm%3Abelts@"))
@@ -60,6 +61,12 @@ def test_sites_come_worst_first_and_a_silent_one_has_no_wind(overview, postgres)
     assert sites["never"]["age"] is None
 
 
+def test_equal_sites_come_by_name_with_numbers_in_order(overview, postgres):
+    for name in ("Fair 10", "fair 2", "Beach"):
+        add_site(postgres, name)
+    assert [site["id"] for site in overview.get().json()["sites"]] == ["Beach", "fair 2", "Fair 10"]
+
+
 def test_neither_a_time_in_the_future_nor_a_strange_status_passes_for_calm(overview, postgres):
     add_site(postgres, "ahead", age=-3600)
     add_site(postgres, "garbled", "evacuate", structures=[7])
@@ -70,10 +77,11 @@ def test_neither_a_time_in_the_future_nor_a_strange_status_passes_for_calm(overv
 
 
 def test_the_status_of_a_real_site_is_understood(overview, postgres, serve):
-    running = serve(site_text(f"tcp://127.0.0.1:{free_port()}"))
-    assert running.act("evacuate").is_success
-    wait_for(lambda: running.status()["level"] == "evacuate")
-    add_site(postgres, "real", **running.status())
+    with socket.create_server(("127.0.0.1", 0)) as mute_sensor:
+        running = serve(site_text(f"tcp://127.0.0.1:{mute_sensor.getsockname()[1]}"))
+        assert running.act("evacuate").is_success
+        wait_for(lambda: running.status()["level"] == "evacuate")
+        add_site(postgres, "real", **running.status())
     (site,) = overview.get().json()["sites"]
     assert (site["condition"], site["structure"], site["blind"]) == ("evacuate", "main", 1)
 

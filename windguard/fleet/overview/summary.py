@@ -1,5 +1,6 @@
 """What the office needs to know of one site, and which site it needs to know of first."""
 
+import re
 from typing import TypedDict
 
 from pydantic import BaseModel, ValidationError
@@ -112,6 +113,6 @@ def urgency(site: Summary) -> tuple[int, bool, bool, bool, str, str]:
         site["condition"] != "silent",
         not site["unacknowledged"],
         not site["faults"],
-        site["name"].casefold(),
+        re.sub(r"\d+", lambda digits: digits[0].zfill(9), site["name"].casefold()),  # 2 before 10
         site["id"],
     )
