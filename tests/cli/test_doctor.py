@@ -2,6 +2,8 @@ import os
 
 from tests.support.basics import free_port, wait_for, windguard
 from tests.support.service import site_text
+from windguard.service.checks.checkup import check_all
+from windguard.site import load_site
 
 
 def hook(webhook):
@@ -28,11 +30,8 @@ def test_it_asks_a_running_service_even_a_private_one(serve, anemometer, webhook
     running.client.headers["Authorization"] = f"Bearer {running.token('officer')}"
     wait_for(lambda: running.status()["sensors"][0]["gust"])
 
-    def doctor(token, *options):
-        environment = os.environ | {"WINDGUARD_TOKEN": token}
-        return windguard("doctor", running.site, "--data", running.data, *options, env=environment)
-
-    done = doctor(running.token("officer"), "--send")
+    environment = os.environ | {"WINDGUARD_TOKEN": running.token("officer")}
+    done = windguard("doctor", running.site, "--data", running.data, "--send", env=environment)
     assert done.returncode == 0, done.stdout + done.stderr
     assert f"PASS  WindGuard is running and answers on port {running.port}" in done.stdout
     assert "PASS  mast sends wind" in done.stdout
@@ -41,11 +40,7 @@ def test_it_asks_a_running_service_even_a_private_one(serve, anemometer, webhook
     assert any("test" in body["text"].casefold() for body in webhook.received)
     assert running.token("officer") not in done.stdout
 
-    for done, why in (
-        (doctor(""), "WINDGUARD_TOKEN"),
-        (doctor("", "--port", free_port()), "does not answer"),
-    ):
-        assert done.returncode == 1
-        assert why in done.stdout
-        assert "Not checked: the service gave no status" in done.stdout
-        assert "PASS  mast" not in done.stdout
+    for port, why in ((None, "only after a sign-in"), (free_port(), "does not answer")):
+        found = dict(check_all(load_site(running.site), running.data, port, None, send=False))
+        assert (found["Service"][0].verdict, why in found["Service"][0].text) == ("fail", True)
+        assert [each.verdict for each in found["Sensors"] + found["Limits"]] == ["warn", "warn"]

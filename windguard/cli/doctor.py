@@ -37,7 +37,7 @@ def command(
     token = os.environ.get("WINDGUARD_TOKEN", "").strip()
     if token and not (token.isascii() and token.isalnum()):
         raise UserError("WINDGUARD_TOKEN: not a token; use the last line of `windguard user add`")
-    typer.echo(printable(f"Checking {loaded.name}. Listening to sensors can take 12 s."))
+    typer.echo(printable(f"Checking {loaded.name}."))
     counts: Counter[Verdict] = Counter()
     for heading, findings in check_all(loaded, data, port, token, send=send):
         typer.secho(f"\n{heading}", bold=True)

@@ -11,6 +11,7 @@ from windguard.service.checks.channels import check_channels
 from windguard.service.checks.observing import observe
 from windguard.service.checks.wind import check_limits, check_sensors
 from windguard.site import Site
+from windguard.store.clock import synchronised
 
 # By the first part of a fault's id. Any other fault is a failure of the service.
 _FAULTS = {
@@ -20,7 +21,6 @@ _FAULTS = {
     "lightning": ("Sensors", failure),
     "dropped": ("Limits", warning),
     "alert": ("Channels", failure),
-    "clock": ("Clock", warning),
     "storage": ("Storage", failure),
     "power": ("Power", failure),
     "forecast": ("Service", warning),
@@ -49,7 +49,7 @@ def check_all(
     yield section("Channels", *check_channels(site, running=seen.running, send=send))
     contents = stored.read_database(data)
     now = datetime.now(UTC).astimezone(site.voice.zone)
-    yield section("Clock", machine.check_clock(now, contents.last_event, machine.synchronised()))
+    yield section("Clock", machine.check_clock(now, contents.last_event, synchronised()))
     yield section("Storage", stored.check_disk(data), contents.finding)
     yield section("Power", *machine.check_power())
     yield section("People", stored.check_officers(contents, data))

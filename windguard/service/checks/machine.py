@@ -1,6 +1,5 @@
 """The computer's clock and its power supply."""
 
-import ctypes
 import subprocess
 from collections.abc import Iterator
 from contextlib import suppress
@@ -11,19 +10,10 @@ from windguard.service.checks import Finding, failure, passed, unchecked, warnin
 from windguard.service.power import SENSORS, voltage_alarm
 
 _BEHIND = timedelta(minutes=1)
-_TIME_ERROR = 5  # From adjtimex(2).
 # The bits of `vcgencmd get_throttled`. Each stands again 16 places higher, for "since the start".
 _LOW, _SLOWED, _EARLIER = 0b1, 0b1110, 16
 _SET_CLOCK = "connect to the internet for a minute, or use `sudo date -s 'YYYY-MM-DD HH:MM'`."
 _MEND_SUPPLY = "Check the generator, and use the Pi's own adapter with a short cable."
-
-
-def synchronised() -> bool:
-    """Whether a time server steers the kernel's clock."""
-    with suppress(OSError, AttributeError):
-        # A request of all zeroes changes nothing.
-        return 0 <= int(ctypes.CDLL(None).adjtimex(ctypes.create_string_buffer(512))) < _TIME_ERROR
-    return False
 
 
 def check_clock(now: datetime, last_event: datetime | None, steered: bool) -> Finding:

@@ -78,7 +78,7 @@ def _contents(connection: sqlite3.Connection, path: Path) -> Contents:
         (Role.OFFICER.value, Role.ADMIN.value),
     ).fetchone()
     last = connection.execute("SELECT time FROM events ORDER BY id DESC LIMIT 1").fetchone()
-    sound = passed(f"The database is sound ({path.stat().st_size / 10**6:.1f} MB).")
+    sound = passed("The database is sound.")
     return Contents(sound, officers, last and datetime.fromtimestamp(last[0], UTC))
 
 
