@@ -92,7 +92,9 @@ class Worker:
         name, now, faults = self._host.name, time.monotonic(), []
         if error := self._send_error or self._tick_error:
             key = "alert.channel_refusing" if error.permanent else "alert.channel_failing"
-            faults.append(Fault(f"alert:{name}", phrase(key, channel=name, reason=error.reason)))
+            # Some reasons are whole sentences, and the frame brings its own full stop.
+            reason = self._say(error.reason).removesuffix(".")
+            faults.append(Fault(f"alert:{name}", phrase(key, channel=name, reason=reason)))
         with self._wake:
             self._withheld = self._withheld and self._quota.is_low(now)
             if self._withheld:
