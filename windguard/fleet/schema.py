@@ -45,6 +45,8 @@ _VERSIONS = (
         PRIMARY KEY (site, time, sensor)
     );
     """,
+    # How far the site's log has been stored. Only the site can read it.
+    "ALTER TABLE sites ADD COLUMN bookmark text NOT NULL DEFAULT ''",
 )
 
 
