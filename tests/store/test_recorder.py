@@ -22,6 +22,7 @@ HOUR = timedelta(hours=1)
 def database(tmp_path, monkeypatch):
     monkeypatch.setattr("windguard.store.database.LOCK_WAIT_SECONDS", 0.05)
     monkeypatch.setattr("windguard.store.recorder.RETRY_SECONDS", 0.02)
+    monkeypatch.setattr("windguard.store.clock.synchronised", lambda: True)
     with closing(Database(tmp_path)) as database:
         yield database
 

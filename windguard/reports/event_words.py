@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -10,6 +11,7 @@ from windguard.monitor.events import Event
 from windguard.monitor.specs import HAND_HELD
 from windguard.reports.gaps import Gap
 from windguard.reports.setting import Setting
+from windguard.store import clock
 from windguard.store.chain import Verdict
 from windguard.units import format_speed
 
@@ -35,6 +37,13 @@ class Words:
     def local(self, moment: datetime, style: str = "%F %T %Z") -> str:
         return moment.astimezone(self._voice.zone).strftime(style)
 
+    def logged(self, moment: datetime, event: Event, style: str = "%F %T %Z") -> str:
+        """An event's time, with the star that `clock_note` explains."""
+        return self.local(moment, style) + ("*" if clock.UNSET in event.details else "")
+
+    def clock_note(self) -> str:
+        return self._voice.say(phrase("upkeep.clock_unset"))
+
     def speed(self, speed: float | None) -> str:
         return NOTHING if speed is None else format_speed(speed, self._voice.unit)
 
@@ -59,6 +68,7 @@ class Words:
 
     def event(self, event: Event, came_down: bool = False) -> str:
         """An event of a type or shape that has no words is given as it is stored."""
+        event = replace(event, details={k: v for k, v in event.details.items() if k != clock.UNSET})
         try:
             if came_down:
                 return self("event_level_down", **self._values(event))
@@ -70,7 +80,8 @@ class Words:
     def _parts(self, event: Event) -> Iterator[str]:
         details = event.details
         kind = "action_undone" if event.type == "action" and not details["done"] else event.type
-        yield self(f"event_{kind}", **self._values(event))
+        topic = "upkeep" if f"event_{kind}" in catalog("en", "upkeep") else "report"
+        yield self._voice.say(phrase(f"{topic}.event_{kind}", **self._values(event)))
         if event.type in ("forecast", "outlook"):
             yield details["text"]
         if event.type in ("forecast_entered", "forecast_withdrawn"):
@@ -105,6 +116,9 @@ class Words:
             values |= {key: labels.get(values[key], values[key]) for key in ("state", "previous")}
         elif event.type == "struck":
             values |= {key: duration(values[key]) for key in ("from_ago", "to_ago")}
+        elif event.type == "clock_stepped":
+            step = values["seconds"]
+            values["jump"] = ("+" if step > 0 else "-") + duration(abs(step))
         return values
 
     def _limits(self, limits: Mapping[str, Any]) -> Iterator[str]:

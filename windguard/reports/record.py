@@ -1,6 +1,7 @@
 """All that the log holds about one period."""
 
 import re
+from bisect import bisect_right
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
 from functools import cached_property
@@ -40,6 +41,7 @@ class Record:
     runs: list[Run]
     gaps: list[Gap]
     chain: Verdict
+    clock_changes: list[tuple[datetime, bool]]
 
     @cached_property
     def came_down(self) -> set[int]:
@@ -50,6 +52,11 @@ class Record:
             for number, at, e in self.events
             if e.type == "level" and e.level is Level.NORMAL and (at, e.structure) in moments
         }
+
+    def clock_unset(self, moment: datetime) -> bool:
+        """For wind and gaps. An event has a mark of its own."""
+        place = bisect_right(self.clock_changes, moment, key=lambda change: change[0])
+        return bool(self.clock_changes) and self.clock_changes[max(place - 1, 0)][1]
 
     def simulated(self, start: datetime, end: datetime | None = None) -> bool:
         """Whether simulated wind blew at this moment, or anywhere in this range."""
@@ -104,7 +111,8 @@ def gather(
     measured = max(start, began.replace(microsecond=0)), min(end, span[1])
     watched = _watched(setting, database, measured)
     gaps = find_gaps(database, runs, list(watched), *watch)
-    return Record(setting, now, start, end, measured, events, watched, runs, gaps, chain)
+    clock = history.clock_changes(database)
+    return Record(setting, now, start, end, measured, events, watched, runs, gaps, chain, clock)
 
 
 def _watched(

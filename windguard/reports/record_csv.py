@@ -12,7 +12,7 @@ from typing import Any
 
 from windguard.reports.event_words import Words
 from windguard.reports.record import Record
-from windguard.store import series
+from windguard.store import clock, series
 from windguard.store.database import Database
 
 MOST_EVENTS = 200_000
@@ -21,7 +21,7 @@ _SPEEDS = ("gust", "mean", "gust_limit", "mean_limit")
 _COLUMNS = (
     *("id", "time", "local_time", "type", "structure", "level", "sensor", "actor"),
     *(f"{name}_ms" for name in _SPEEDS),
-    *("drill", "simulated", "text", "details"),
+    *("drill", "simulated", clock.UNSET, "text", "details"),
 )
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
 # Where the list separator is a semicolon, a spreadsheet starts a cell after each one.
@@ -72,6 +72,7 @@ def _events(record: Record, words: Words) -> Iterator[_Row]:
             **{f"{name}_ms": event.details.get(name) for name in _SPEEDS},
             "drill": bool(event.details.get("drill")),
             "simulated": record.simulated(time),
+            clock.UNSET: clock.UNSET in event.details,
             "text": words.event(event, number in record.came_down),
             "details": dict(event.details),
         }
@@ -83,6 +84,7 @@ def _gaps(record: Record, words: Words) -> Iterator[_Row]:
             "time": gap.start,
             "type": "gap",
             "sensor": gap.sensor,
+            clock.UNSET: record.clock_unset(gap.start),
             "text": words.gap(gap),
             "details": {"cause": gap.cause, "seconds": round(gap.seconds)},
         }
@@ -107,6 +109,7 @@ def _wind(record: Record, database: Database, sensor: str) -> Iterator[_Row]:
             "gust_ms": gust,
             "mean_ms": mean,
             "simulated": simulated,
+            clock.UNSET: record.clock_unset(time + timedelta(seconds=1)),
         }
 
 

@@ -16,7 +16,7 @@ from windguard.reports.layout import DANGER, MUTED, WIDTH, Cell, bind, heading, 
 from windguard.reports.paper import missing_letters
 from windguard.reports.record import Record
 from windguard.reports.wind_chart import LEVEL_INKS, WindChart
-from windguard.store import series
+from windguard.store import clock, series
 from windguard.store.database import Database
 from windguard.store.queries import StoredEvent
 
@@ -88,6 +88,10 @@ class _Report:
         yield prose(made, 8.5, ink=MUTED)
         if self._simulated:
             yield prose(say("simulated_warning"), 12, bold=True, ink=DANGER)
+        if record.clock_unset(record.start) or any(
+            clock.UNSET in event.details for *_, event in record.events
+        ):
+            yield prose(say.clock_note())
         if record.chain.broken:
             yield prose(say.chain(record.chain), 12, bold=True, ink=DANGER)
         yield from heading(say("summary"))
@@ -127,6 +131,9 @@ class _Report:
         yield say("gaps"), totals if record.gaps else "0"
         if lost := [e.event.details["events"] for e in record.events if e.event.type == "log_gap"]:
             yield say("events"), say("event_log_gap", events=sum(lost))
+        for _, time, event in record.events:
+            if event.type == "log_replaced":
+                yield say("events"), f"{say.logged(time, event)} {say.event(event)}"
         yield say("integrity"), say.chain(record.chain)
 
     def _count(self, kind: str) -> int:
@@ -182,7 +189,13 @@ class _Report:
         if seen := alarm.acknowledged:
             answer = say("after", wait=duration(alarm.seconds_to(seen)), who=seen.event.actor)
         marks = say.marks(event, self._record.simulated(time))
-        return [say.local(time), _short(say.structures(event)), marks + what, delivered, answer]
+        return [
+            say.logged(time, event),
+            _short(say.structures(event)),
+            marks + what,
+            delivered,
+            answer,
+        ]
 
     def _gaps(self) -> Iterator[Flowable]:
         say = self._say
@@ -242,7 +255,7 @@ class _Report:
         )
         yield [
             str(number),
-            say.local(time, "%T"),
+            say.logged(time, event, "%T"),
             _short(say.structures(event)),
             strong(first) if event.type == "level" else first,
             _short(event.actor or ""),

@@ -44,8 +44,9 @@ def recover(
         alerts.restore(saved["alerts"])
         recorder.restore(saved["unlogged"])
     else:
-        with suppress(StoreError):
-            if not database.damaged():
+        with suppress(StoreError, ValueError, OSError):
+            # Reading would turn an emptied file into a sound database with nobody in it.
+            if database.path.stat().st_size:
                 _recover_from_log(database, monitor)
     # Now, before anyone asks for the accounts. If it fails, the recorder tries again and tells.
     with suppress(StoreError):

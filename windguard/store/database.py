@@ -1,6 +1,7 @@
 """The SQLite database: opened on first use, migrated, and opened anew after a failure."""
 
 import fcntl
+import json
 import sqlite3
 import threading
 from collections.abc import Iterator
@@ -27,6 +28,9 @@ _CAUSES: dict[int, Cause] = {
     sqlite3.SQLITE_NOTADB: "damaged",
 }
 
+
+# Damage inside a row, which SQLite itself does not notice.
+_GARBLED = (UnicodeDecodeError, json.JSONDecodeError)
 
 # Both ends of the log and all accounts: what the service cannot work without, at any size.
 _PROBES = (
@@ -102,7 +106,7 @@ class Database:
         except FileNotFoundError:
             return self._was_in_use()
         except (sqlite3.Error, OSError, UnicodeDecodeError) as error:
-            return _cause(error) == "damaged"
+            return cause_of_failure(error) == "damaged"
         return False
 
     def replace_with(self, new: Path, kept: Path) -> None:
@@ -131,8 +135,8 @@ class Database:
                 connection.exec_driver_sql(begin)
                 connection.info["folder"] = self.path.parent
                 yield connection
-        except (SQLAlchemyError, sqlite3.Error, OSError, UnicodeDecodeError) as error:
-            cause = _cause(error)
+        except (SQLAlchemyError, sqlite3.Error, OSError, *_GARBLED) as error:
+            cause = cause_of_failure(error)
             if cause == "damaged":
                 # Closing would fold the -wal into the damaged file.
                 self._damaged_generation = generation
@@ -183,10 +187,9 @@ class Database:
         command.upgrade(config, "head")
 
 
-def _cause(error: BaseException) -> Cause:
+def cause_of_failure(error: BaseException) -> Cause:
     original = getattr(error, "orig", error)
-    # The driver raises the first for a garbled table definition, the second for a garbled text.
-    if isinstance(original, UnicodeDecodeError) or "not decode to UTF-8" in str(original):
+    if isinstance(original, _GARBLED) or "not decode to UTF-8" in str(original):
         return "damaged"
     return _CAUSES.get(getattr(original, "sqlite_errorcode", 0) & 0xFF) or cause_of(error)
 

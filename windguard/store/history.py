@@ -4,15 +4,18 @@ from datetime import UTC, datetime
 from itertools import zip_longest
 from typing import NamedTuple
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, select
 
-from windguard.store import tables
+from windguard.store import clock, tables
 from windguard.store.database import Database
 from windguard.store.queries import StoredEvent, stored_event
+from windguard.store.series import LAST_HEARD
 
 _EVENT, _WIND = tables.events.c, tables.wind.c
 # These can be written after a run has died, so they do not show that it lived.
-_NOT_BY_THE_RUN = _EVENT.actor.is_not_distinct_from("command line") | (_EVENT.type == "log_gap")
+_NOT_BY_THE_RUN = _EVENT.actor.is_not_distinct_from("command line") | _EVENT.type.in_(
+    ("log_gap", "log_replaced")
+)
 
 
 class Run(NamedTuple):
@@ -43,6 +46,14 @@ def watched_pairs(database: Database, end: datetime) -> list[tuple[str, str]]:
         return list(dict.fromkeys(pairs))
 
 
+def clock_changes(database: Database) -> list[tuple[datetime, bool]]:
+    """From which times on the clock was unset, or no longer so. Earliest first."""
+    query = select(tables.events).where(_EVENT.type.in_(("started", "clock_stepped", "clock_set")))
+    with database.reading() as connection:
+        found = map(stored_event, connection.execute(query.order_by(_EVENT.time, _EVENT.id)))
+        return [(time, clock.UNSET in event.details) for _, time, event in found]
+
+
 def runs(database: Database) -> list[Run]:
     query = select(tables.events).where(_EVENT.type == "started").order_by(_EVENT.id)
     with database.reading() as connection:
@@ -52,7 +63,7 @@ def runs(database: Database) -> list[Run]:
 
 def _run(connection: Connection, started: StoredEvent, following: StoredEvent | None) -> Run:
     own = select(_EVENT.time).where(_EVENT.id >= started.id).order_by(_EVENT.id.desc()).limit(1)
-    wind = select(func.max(_WIND.time))
+    wind = select(LAST_HEARD).order_by(_WIND.time.desc()).limit(1)
     if following:
         own = own.where(_EVENT.id < following.id)
         wind = wind.where(_WIND.time < int(following.time.timestamp()))

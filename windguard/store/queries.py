@@ -25,7 +25,7 @@ class StoredEvent(NamedTuple):
 
 
 class StoredWind(NamedTuple):
-    """One second of one sensor, in m/s. `speed` and `gust` are that second's highest."""
+    """One second of one sensor, or one thinned minute, in m/s, with its highest speed and gust."""
 
     time: datetime
     speed: float | None

@@ -9,7 +9,8 @@ from collections.abc import Iterable, Sequence
 from windguard.language import phrase
 from windguard.monitor.events import Entry, Event, Measurement
 from windguard.monitor.views import Fault
-from windguard.store import Cause, StoreError, cause_of, renewal, rows
+from windguard.store import Cause, StoreError, cause_of, renewal, rows, thinning
+from windguard.store.clock import ClockWatch
 from windguard.store.database import LOCK_WAIT_SECONDS, Database
 from windguard.store.rows import EventRow, Second
 
@@ -17,6 +18,7 @@ BATCH_SECONDS = 3.0
 RETRY_SECONDS = 1.0
 MAX_WAITING_EVENTS = 2_000
 MAX_WAITING_SECONDS = 20_000
+HOUR_SECONDS = 3600.0
 REMEMBERED_EVENTS = 500
 REPLACED_FAULT_SECONDS = 3600.0
 
@@ -37,6 +39,9 @@ class Recorder:
         # For a new database: the last events written, and the start and limits in force.
         self._recent: deque[EventRow] = deque(maxlen=REMEMBERED_EVENTS)
         self._in_force: dict[tuple[str, str | None], EventRow] = {}
+        self._clock = ClockWatch()
+        self._hour_began = time.monotonic()
+        self._thinning_due = True
         self._stopping = False
         self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
 
@@ -67,7 +72,10 @@ class Recorder:
             self._filling[sensor] = second, began
 
     def log(self, entries: Sequence[Entry]) -> None:
-        self.restore([rows.event_row(entry) for entry in entries])
+        with self._changed:
+            news = map(rows.entry_for_now, self._clock.look())
+            plain = map(rows.event_row, (*news, *entries))
+            self.restore(rows.marked(row, clock_is_set=self._clock.is_set) for row in plain)
 
     def restore(self, pending: Iterable[EventRow]) -> None:
         """Takes back what `pending` gave before a restart."""
@@ -124,10 +132,29 @@ class Recorder:
                         lambda: self._stopping or self._events, batch_due - time.monotonic()
                     )
                 stopping = self._stopping
+                self.log([])  # The clock is watched in quiet times too.
                 events, seconds = self.pending(), self._take_seconds()
             batch_due = time.monotonic() + BATCH_SECONDS
             if events or seconds or self._failure or self._database.damaged():
                 self._write(events, seconds)
+            if not (stopping or events or self._events or self._failure):
+                self._thin()
+
+    def _thin(self) -> None:
+        hour_over = time.monotonic() - self._hour_began >= HOUR_SECONDS
+        if not (hour_over or self._thinning_due):
+            return
+        if hour_over:
+            self._hour_began = time.monotonic()
+        try:
+            with self._database.writing() as connection:
+                if hour_over:
+                    thinning.close_hour(connection)
+                self._thinning_due = thinning.step(connection)
+        except Exception as error:  # It can wait for the next hour; the log cannot.
+            self._thinning_due = False
+            unexpected = not isinstance(error, StoreError)
+            logger.warning("Old wind was not thinned: %s", error, exc_info=unexpected)
 
     def _take_seconds(self) -> list[Second]:
         for sensor, (second, began) in list(self._filling.items()):

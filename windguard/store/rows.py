@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection, insert, select
 
 from windguard.monitor.events import Entry, Event, Measurement
-from windguard.store import chain, tables
+from windguard.store import chain, clock, tables
 
 _UIDS_PER_QUERY = 500
 
@@ -47,8 +47,16 @@ def _encodable(text: str) -> str:
     return text.encode(errors="replace").decode()
 
 
+def entry_for_now(event: Event) -> Entry:
+    return Entry(uuid.uuid4().hex, datetime.now(UTC), event)
+
+
 def row_for_now(event: Event) -> EventRow:
-    return event_row(Entry(uuid.uuid4().hex, datetime.now(UTC), event))
+    return marked(event_row(entry_for_now(event)), clock_is_set=clock.synchronised())
+
+
+def marked(row: EventRow, *, clock_is_set: bool) -> EventRow:
+    return row if clock_is_set else row | {"details": row["details"] | {clock.UNSET: True}}
 
 
 def append_events(connection: Connection, rows: Sequence[EventRow]) -> None:

@@ -7,14 +7,14 @@ from itertools import pairwise
 from statistics import median_high
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, func, select
+from sqlalchemy import ColumnElement, Connection, Integer, func, select
 
 from windguard.store import tables
 from windguard.store.database import Database
 from windguard.store.queries import StoredEvent, in_ms, stored_event
 
 # As in the monitor, silence is a gap after 10 seconds or three usual steps, whichever is longer.
-_SHORTEST_GAP = 10
+SHORTEST_GAP = 10
 _USUAL_STEPS = 3
 _SLOWEST_STEP = 3600
 # The usual step is taken from this many on either side, since it may change along the log.
@@ -23,6 +23,7 @@ _FEWEST_NEIGHBOURS = 5
 
 _WIND = tables.wind.c
 _EVENT = tables.events.c
+LAST_HEARD = func.coalesce(_WIND.until, _WIND.time)
 
 
 class Bucket(NamedTuple):
@@ -46,10 +47,15 @@ def wind_series(
 ) -> list[Bucket]:
     """At most `points` buckets of equal length, oldest first. Empty ones are left out."""
     first, last = math.ceil(start.timestamp()), math.ceil(end.timestamp())
-    bucket = (_WIND.time - first) // max(1, math.ceil((last - first) / points))
+    if first >= last:
+        return []
+    # A thinned minute that the range begins in counts, so that no peak is missed.
+    within = _WIND.time > first - 60, first <= LAST_HEARD, _WIND.time < last
+    time = func.max(_WIND.time, first, type_=Integer)
+    bucket = (time - first) // max(1, math.ceil((last - first) / points))
     query = (
-        select(func.min(_WIND.time), func.max(_WIND.gust_cms), func.max(_WIND.mean_cms))
-        .where(_is_from(sensor), _WIND.time >= first, _WIND.time < last)
+        select(func.min(time), func.max(_WIND.gust_cms), func.max(_WIND.mean_cms))
+        .where(_is_from(sensor), *within)
         .group_by(bucket)
         .order_by(bucket)
     )
@@ -73,7 +79,7 @@ def gaps(
     return [
         (_at(max(since, first)), _at(min(until, last)))
         for place, (since, until) in enumerate(silences)
-        if until - since > _SHORTEST_GAP
+        if until - since > SHORTEST_GAP
         and max(since, first) < min(until, last)
         and until - since > _USUAL_STEPS * _usual_step(steps, place)
     ]
@@ -83,13 +89,20 @@ def _heard(
     connection: Connection, sensor: str, first: float, last: float
 ) -> list[tuple[float, float]]:
     """The first and last reading of each slot too short to hide a gap, and a few slots beyond."""
-    times = select(_WIND.time).where(_is_from(sensor)).limit(_NEIGHBOURS * _SHORTEST_GAP)
+    times = select(_WIND.time).where(_is_from(sensor)).limit(_NEIGHBOURS * SHORTEST_GAP)
     earlier = connection.scalars(times.where(_WIND.time < first).order_by(_WIND.time.desc()))
     later = connection.scalars(times.where(_WIND.time >= last).order_by(_WIND.time))
     reach = _WIND.time.between(min(earlier, default=first), max(later, default=last))
-    slot = _WIND.time // _SHORTEST_GAP
-    query = select(func.min(_WIND.time), func.max(_WIND.time)).where(_is_from(sensor), reach)
-    return [(row[0], row[1]) for row in connection.execute(query.group_by(slot).order_by(slot))]
+    slot = _WIND.time // SHORTEST_GAP
+    query = select(func.min(_WIND.time), func.max(LAST_HEARD)).where(_is_from(sensor), reach)
+    heard: list[tuple[float, float]] = []
+    for since, until in connection.execute(query.group_by(slot).order_by(slot)):
+        # A thinned minute reaches past its slot, and over any rows of a clock that was set back.
+        if heard and since <= heard[-1][1]:
+            heard[-1] = heard[-1][0], max(until, heard[-1][1])
+        else:
+            heard.append((since, until))
+    return heard
 
 
 def _usual_step(steps: list[float], place: int) -> float:

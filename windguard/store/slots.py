@@ -26,7 +26,11 @@ class Record(NamedTuple):
 
 def encode(sequence: int, state: dict[str, Any] | None) -> bytes:
     body = json.dumps(state, separators=(",", ":")).encode()
-    checked = _HEADER.pack(_MAGIC, VERSION, sequence, len(body)) + body
+    return pack(Record(sequence, VERSION, body))
+
+
+def pack(record: Record) -> bytes:
+    checked = _HEADER.pack(_MAGIC, record.version, record.sequence, len(record.body)) + record.body
     return _CHECKSUM.pack(zlib.crc32(checked)) + checked
 
 

@@ -13,7 +13,7 @@ from sqlalchemy import (
     Text,
 )
 
-REVISION = "0002"
+REVISION = "0003"
 
 metadata = MetaData()
 
@@ -55,7 +55,18 @@ wind = Table(
     Column("gust_cms", Integer),
     Column("mean_cms", Integer),
     Column("direction_deg", Integer),
+    # Only in a thinned row: the last second that it stands for, in the same minute as `time`.
+    Column("until", BigInteger),
     Index("wind_by_time", "sensor_id", "time"),
+)
+
+# One row for each hour of running whose wind is still to be thinned.
+wind_hours = Table(
+    "wind_hours",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("next_id", Integer, nullable=False),
+    Column("last_id", Integer, nullable=False),
 )
 
 users = Table(
