@@ -86,10 +86,10 @@ def test_freed_space_is_used_again(database):
             return connection.exec_driver_sql("PRAGMA page_count").scalar()
 
     steady(database, range(7200))
-    before = pages()
     run_for(database, 3)
+    before = pages()
     steady(database, range(7200, 12000))
-    assert pages() <= before
+    assert pages() == before
 
 
 def test_the_recorder_thins_as_the_hours_go_by(database, monkeypatch):

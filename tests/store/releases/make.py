@@ -38,7 +38,9 @@ def storm(service, anemometer, webhook):
 
 
 def anonymous(member):
-    return member.replace(uid=0, gid=0, uname="", gname="")
+    member.uid = member.gid = 0
+    member.uname = member.gname = ""
+    return member
 
 
 def main(name):
