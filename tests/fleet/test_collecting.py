@@ -32,14 +32,14 @@ def test_a_running_site_reaches_the_overview_through_its_bridge(firm, postgres, 
             sensor.sendto(mwv(round(35 + time.monotonic() % 1, 1)), ("127.0.0.1", port))
         time.sleep(0.2)
         return postgres.query(
-            "SELECT FROM sites, wind, events WHERE sites.level = 'evacuate' AND gust >= 35"
+            "SELECT 1 FROM sites, wind, events WHERE sites.level = 'evacuate' AND gust >= 35"
             " AND events.level = 'evacuate'"
         )
 
     wait_for(lambda: httpx.get(page, auth=login, trust_env=False, timeout=30).json().get("broker"))
     wait_for(storm_is_stored, 60)
     (site,) = httpx.get(page, auth=login, trust_env=False).json()["sites"]
-    assert (site["id"], site["name"], site["level"]) == ("fair", "Spring fair", "evacuate")
+    assert (site["id"], site["name"], site["condition"]) == ("fair", "Spring fair", "evacuate")
     assert service.status()["faults"] == []
 
     firm.broker.kill()

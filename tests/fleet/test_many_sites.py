@@ -20,8 +20,8 @@ SITES, BRIDGED = 200, 5
 
 
 class Simulated:
-    def __init__(self, name, folder, template):
-        self.name, self.level, self.uids = name, "normal", []
+    def __init__(self, name, folder, template, uids):
+        self.name, self.level, self.uids = name, "normal", list(uids)
         folder.mkdir(parents=True)
         self.database = Database(folder)
         shutil.copy(template, self.database.path)
@@ -29,7 +29,7 @@ class Simulated:
 
     def restart(self):
         self.publisher = Publisher(
-            self.database, lambda: status_with(self.level), lambda payload: self.send(payload), 2
+            self.database, lambda: status_with(self.level), lambda payload: self.send(payload), 5
         )
 
     def receive(self, _topic, payload):
@@ -73,9 +73,10 @@ class Direct:
 def test_200_sites_lose_no_event_through_an_outage(firm, postgres, tmp_path):
     template = Database(tmp_path / "template")
     log_wind(template, [6, 11, 7])
+    uids = log_events(template, 2)
     template.close()
     names = [f"site-{number}" for number in range(SITES)]
-    sites = [Simulated(name, tmp_path / "logs" / name, template.path) for name in names]
+    sites = [Simulated(name, tmp_path / "logs" / name, template.path, uids) for name in names]
     logins = tmp_path / "logins"
     logins.write_text("".join(f"{name}:secret-{name}\n" for name in names[BRIDGED:]))
     subprocess.run(["mosquitto_passwd", "-U", logins], check=True, capture_output=True)
@@ -115,8 +116,7 @@ def test_200_sites_lose_no_event_through_an_outage(firm, postgres, tmp_path):
             direct.add(site)
         for site in sites:
             stack.callback(site.database.close)
-        wait_for(lambda: postgres.query("SELECT FROM pg_tables WHERE tablename = 'sites'"))
-        happen("normal", 2)
+        wait_for(lambda: postgres.query("SELECT 1 FROM pg_tables WHERE tablename = 'sites'"))
         wait_for(lambda: all_stored("normal"), 90)
 
         happen("watch", 3)

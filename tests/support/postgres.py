@@ -53,7 +53,7 @@ class Postgres:
 
         with psycopg.connect(self.url, autocommit=True) as connection:
             cursor = connection.execute(statement, parameters)
-            return cursor.fetchall() if cursor.description else None
+            return cursor.fetchall() if cursor.description is not None else None
 
     def use_new_database(self):
         name = f"test_{uuid.uuid4().hex}"
