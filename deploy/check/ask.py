@@ -27,16 +27,17 @@ def status() -> Any:
 
 def storm() -> None:
     password = Path("/etc/windguard/mqtt-password").read_text().strip()
+    login = {"username": "windguard", "password": password}
     for step in range(20):
         speed = 15 + step / 10
-        publish.single("wind", speed, auth={"username": "windguard", "password": password})
+        publish.single("wind", speed, hostname="127.0.0.1", auth=login)
         time.sleep(0.25)
     latched()
 
 
 def anonymous() -> None:
     try:
-        publish.single("wind", 0)
+        publish.single("wind", 0, hostname="127.0.0.1")
     except MQTTException:
         return
     sys.exit("the broker took wind without a password")

@@ -36,7 +36,7 @@ online() {
 # With the real systemd, and no network but loopback.
 boot_and_check() {
     local init=''
-    "${nspawn[@]}" --boot --private-network --console=passive -D "$work/$1" &
+    "${nspawn[@]}" --boot --private-network --console=pipe -D "$work/$1" &>/dev/null &
     container=$!
     until [[ -n $init && -S /proc/$init/root/run/systemd/private ]]; do
         kill -0 "$container"

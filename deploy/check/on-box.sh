@@ -3,7 +3,7 @@
 set -Eeuo pipefail
 [[ -d /source && -d /bundle && $(systemd-detect-virt) == systemd-nspawn ]] ||
     { echo "This is for fresh-root.sh alone: it would overwrite a real site." >&2 && exit 2; }
-trap 'echo "FAILED at line $LINENO: $BASH_COMMAND"; journalctl -n 30 --no-pager -u windguard' ERR
+trap '((BASH_SUBSHELL)) || { echo "FAILED at line $LINENO"; journalctl -n 30 -u windguard | cat; }' ERR
 SITE=/etc/windguard/site.toml
 
 step() { echo "== $*"; }
@@ -57,7 +57,7 @@ upgrades() {
     local old
     first_start
     step "The units"
-    [[ -z $(systemd-analyze verify /etc/systemd/system/windguard.{service,path} 2>&1 | tee /dev/stderr) ]]
+    systemd-analyze verify /etc/systemd/system/windguard.{service,path} 2>&1 | diff /dev/null -
     systemd-analyze security --offline=true --threshold=25 /etc/systemd/system/windguard.service | tail -n 1
     [[ $(systemctl show --value -p RuntimeWatchdogUSec) == 14s && $(hostname) == windguard ]]
     step "Under the hardening: the report, editing the site, devices, interfaces, lgpio"
