@@ -1,5 +1,6 @@
 """The `windguard` command."""
 
+import gc
 import io
 import sys
 from importlib import import_module
@@ -53,8 +54,13 @@ def main() -> None:
         sys.stdout.reconfigure(errors="replace")
     # Loading only the command that was asked for keeps start-up quick on a Pi.
     asked = tuple(name for name in COMMANDS if [name] == sys.argv[1:2])
+    # What is imported stays for good, so searching it for garbage, now or later, is time lost.
+    gc.disable()
+    app = build_app(asked or COMMANDS)
+    gc.freeze()
+    gc.enable()
     try:
-        build_app(asked or COMMANDS)(prog_name="windguard")
+        app(prog_name="windguard")
     except UserError as error:
         print(f"windguard: {error}", file=sys.stderr)
         sys.exit(2)

@@ -1,5 +1,6 @@
 """`windguard run`: the service."""
 
+import sys
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
@@ -14,6 +15,9 @@ from windguard.store import DEFAULT_DATA, StoreError, invites
 from windguard.web.address import page_address
 from windguard.web.server import checked_tls, listen, serve, until_stopped
 
+# An alarm waits this long for a busy thread at each step of its way; Python's own is 5 ms.
+TURN_SECONDS = 0.001
+
 Port = Annotated[int, typer.Option(min=0, max=65535, help="The port of the page and the API.")]
 Host = Annotated[str, typer.Option(help="The address to listen on; 0.0.0.0 lets phones in.")]
 
@@ -27,6 +31,7 @@ def command(
     tls_key: Annotated[Path | None, typer.Option(help="The certificate's private key.")] = None,
 ) -> None:
     """Watch the wind on a site, raise its alarms and serve the phone page."""
+    sys.setswitchinterval(TURN_SECONDS)
     loaded = load_site(site)
     tls = checked_tls(tls_cert, tls_key)
     with until_stopped(), listen(host, port) as listener, Service(loaded, data) as service:

@@ -1,7 +1,6 @@
 """The answer of the status route. It holds no person's name and no secret."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import is_dataclass
 from datetime import datetime
 from typing import Any
 
@@ -9,6 +8,8 @@ from windguard.language import Phrase, Voice
 from windguard.monitor.levels import worst
 from windguard.monitor.views import Fault, LightningView, SensorView, StructureView
 from windguard.site import Site
+
+_AS_IT_IS = (str, int, type(None))
 
 
 def status_of(
@@ -42,13 +43,16 @@ def status_of(
 
 
 def _plain(value: Any, voice: Voice) -> Any:
-    if value is None or isinstance(value, str | int):
-        return value
     if isinstance(value, float):
         return round(value, 3)
+    if isinstance(value, _AS_IT_IS):
+        return value
     if isinstance(value, Phrase):
         return voice.say(value)
     if isinstance(value, tuple):
         return [_plain(item, voice) for item in value]
-    fields = vars(value) if is_dataclass(value) else value
-    return {name: _plain(item, voice) for name, item in fields.items()}
+    fields = value if isinstance(value, Mapping) else vars(value)
+    return {
+        name: item if isinstance(item, _AS_IT_IS) else _plain(item, voice)
+        for name, item in fields.items()
+    }

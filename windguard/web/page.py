@@ -41,9 +41,11 @@ def page_routes() -> APIRouter:
     router = APIRouter()
 
     def add(name: str, content: bytes, media_type: str) -> None:
-        @router.api_route(f"/{name}", methods=["GET", "HEAD"])
         async def file(request: Request) -> Response:
             return compressed(Response(content, media_type=media_type), request)
+
+        # A plain route: FastAPI would study the signature anew for each file, at every start.
+        router.add_route(f"/{name}", file, methods=["GET", "HEAD"])
 
     for name, (content, media_type) in files.items():
         add(name, content, media_type)
