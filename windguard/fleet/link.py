@@ -57,4 +57,4 @@ class Link:
 
     def _arrived(self, _client: Client, _data: Any, message: MQTTMessage) -> None:
         if not message.retain:
-            self._deliver(message.topic, message.payload)
+            self._deliver(message.topic, bytes(message.payload))
