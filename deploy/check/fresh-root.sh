@@ -64,6 +64,6 @@ online bash /source/deploy/install.sh
 online bash /source/deploy/bundle.sh /bundle
 cp -a "$work/first/bundle" "$work/second"
 boot_and_check first upgrades
-boot_and_check first after_reboot
 boot_and_check second without_internet
+boot_and_check second recoveries
 say "All checks passed."

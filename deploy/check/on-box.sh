@@ -97,6 +97,13 @@ upgrades() {
     refused "refuses the site file" /bundle
     cat /root/site.toml >"$SITE"
     [[ $(process) == "$old" ]]
+}
+
+recoveries() {
+    local old
+    kept >/root/kept
+    step "After a reboot"
+    all_is_kept
     step "A version that does not start is taken back"
     spoilt_bundle sed -i 's/--data /--no-such-option /' files/windguard.service
     refused "the old one runs again" /spoilt
@@ -116,11 +123,6 @@ all_is_kept() {
     ask latched
     sha256sum --check --quiet /root/kept
     windguard log verify >/dev/null
-}
-
-after_reboot() {
-    step "After a reboot"
-    all_is_kept
 }
 
 without_internet() {
