@@ -7,14 +7,14 @@ from statistics import median
 from tests.benchmarks.figures import Row
 from tests.benchmarks.replay import timed
 from tests.benchmarks.servers import WindGuard
-from tests.benchmarks.start import ROUNDS, start_seconds
+from tests.benchmarks.start import start_seconds
 from tests.support.basics import WINDGUARD
 from tests.support.logbook import log_event, log_wind
 from windguard.monitor.levels import Level
 from windguard.store.database import Database
 
 HOURS = 6, 60
-QUESTIONS = 40
+STARTS, QUESTIONS = 4, 60
 # "No slower", with room for the noise between two runs of the same thing.
 NO_SLOWER = 1.1
 
@@ -46,7 +46,7 @@ def report_seconds(server):
 def measure(folder):
     short, long = (with_history(folder / f"{hours}-hours", hours) for hours in HOURS)
     reports = [report_seconds(server) for server in (long, short)]
-    starts = [(start_seconds(long), start_seconds(short)) for _ in range(ROUNDS)]
+    starts = [(start_seconds(long), start_seconds(short)) for _ in range(STARTS)]
     with short, long:
         answers = [(status_seconds(long), status_seconds(short)) for _ in range(QUESTIONS)]
     start, status = map(min, zip(*starts, strict=True)), map(median, zip(*answers, strict=True))

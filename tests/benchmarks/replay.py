@@ -43,9 +43,10 @@ def timed(*command, rounds=1):
     seconds = []
     for _ in range(rounds):
         began = time.perf_counter()
-        output = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
+        run = subprocess.run(command, check=False, capture_output=True, text=True)
         seconds.append(time.perf_counter() - began)
-    return min(seconds), output
+        assert run.returncode == 0, run.stderr
+    return min(seconds), run.stdout
 
 
 def measure(folder):
