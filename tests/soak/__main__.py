@@ -1,8 +1,11 @@
 """`make soak`: faults in a storm, against the real process. See docs/faults.md."""
 
 import argparse
+import fcntl
 import os
 import signal
+import socket
+import struct
 import subprocess
 import sys
 import tempfile
@@ -13,6 +16,7 @@ from tests.soak.run import soak
 
 _FOLDER = "WINDGUARD_SOAK_FOLDER"
 _SECONDS_A_HUNDRED = 600
+_SIOCSIFFLAGS, _IFF_UP = 0x8914, 1
 
 
 def _options():
@@ -28,7 +32,7 @@ def _options():
 
 def _contained(seconds):
     """Runs this again in namespaces of its own: however it ends, no mount or process is left."""
-    unshare = ["unshare", "--mount", "--pid", "--fork", "--kill-child", "--mount-proc"]
+    unshare = ["unshare", "--mount", "--net", "--pid", "--fork", "--kill-child", "--mount-proc"]
     if os.geteuid():
         unshare.append("--map-root-user")
     if subprocess.run([*unshare, "true"], check=False).returncode:
@@ -49,6 +53,8 @@ def main():
     options = _options()
     if _FOLDER not in os.environ:
         return _contained(_SECONDS_A_HUNDRED * -(-options.faults // 100))
+    with socket.socket() as any_socket:
+        fcntl.ioctl(any_socket, _SIOCSIFFLAGS, struct.pack("16sH22x", b"lo", _IFF_UP))
     passed = soak(Path(os.environ[_FOLDER]), options.faults, options.seed, options.only)
     return 0 if passed else 1
 

@@ -58,8 +58,9 @@ class _Port(Terminal):
 
 
 class Rig:
-    def __init__(self, folder, random):
-        self.folder, self.random = folder, random
+    def __init__(self, folder, random, port):
+        """It listens on `port` and the next, which must stay free while a program is down."""
+        self.folder, self.random, self._first_port = folder, random, port
         self.wind = self.wind_in_fault = CALM
         self.storms = {structure: Storm() for structure in SENSORS}
         self.sent = {}  # Unix second: cm/s, the same on both links
@@ -74,6 +75,7 @@ class Rig:
             self.port = _Port(self.folder / "ttyWIND")
             stack.callback(self.port.unplug)
             self.broker = Mosquitto(self.folder)
+            self.broker.port = self._first_port + 1
             stack.callback(self.broker.stop)
             self.broker.start()
             self.webhook = WebhookReceiver()
@@ -107,6 +109,10 @@ class Rig:
         }
         text = _site_text(sources, self.webhook.url)
         self.service = service = RunningService(self.folder / "service", text, clock)
+        service.port = self._first_port
+        service.url = service.client.base_url = f"http://127.0.0.1:{service.port}"
+        # A connection that is kept can be closed as idle just as a command goes out on it.
+        service.client.headers["Connection"] = "close"
         self.database = service.data / "windguard.db"
         service.data.mkdir()
         subprocess.run(["mount", "-t", "tmpfs", "-o", "size=32m", "soak", service.data], check=True)

@@ -1,5 +1,7 @@
 """Shares the faults out over sites that run side by side, and adds up their verdicts."""
 
+import os
+import re
 import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -12,6 +14,8 @@ from tests.support.basics import wait_for
 
 SITES_AT_ONCE = 10
 FAULTS_A_SITE = 10
+# Below the ports that the kernel hands out, in a network namespace that is ours alone.
+_FIRST_PORT = 10_000
 # Starting is the only thing that takes much processor time.
 _START_APART_SECONDS = 1.5
 
@@ -32,7 +36,7 @@ def _run_site(folder, seed, number, trials):
     waiting = list(verdicts)
     while waiting:
         name = f"{number}-{len(waiting)}"
-        with Rig(folder / name, Random(f"{seed}-{name}")) as rig:
+        with Rig(folder / name, Random(f"{seed}-{name}"), _FIRST_PORT + 2 * number) as rig:
             officer = Officer(rig)
             wait_for(officer.give_all_clear)
             # After a failure the rest get a new site, so that it is counted once.
@@ -51,7 +55,9 @@ def _passes(rig, officer, verdict):
     if verdict.failures:
         lines += verdict.failures
         said = rig.service.output.read_text().splitlines()
-        lines += [f"| {line}" for line in said if line.isascii() and "http" not in line][-8:]
+        invitation = re.compile("^$|█|▀|http|no admin")
+        lines += [f"| {line}" for line in said if not invitation.search(line)][-8:]
+        lines.append(f"load average {os.getloadavg()[0]:.0f} on {os.cpu_count()} cores")
     print("\n       ".join(lines), flush=True)
     return not verdict.failures
 

@@ -137,7 +137,8 @@ class Trial:
             return all(self._rig.storms[each].evacuated < math.inf for each in structures)
 
         if not _within(STATUS_SECONDS, lambda: sampled() and not missing()):
-            self._fail(f"missed evacuation: not in the status {when}: {missing()}")
+            late = missing() or "the answers came too late"
+            self._fail(f"missed evacuation: not in the status {when}: {late}")
 
     def _expect_webhook(self, structures, when):
         def missing():
