@@ -33,7 +33,7 @@ def test_it_asks_a_running_service_even_a_private_one(serve, anemometer, webhook
     environment = os.environ | {"WINDGUARD_TOKEN": running.token("officer")}
     done = windguard("doctor", running.site, "--data", running.data, "--send", env=environment)
     assert done.returncode == 0, done.stdout + done.stderr
-    assert f"PASS  WindGuard is running and answers on port {running.port}" in done.stdout
+    assert f"PASS  WindGuard is running and answers at {running.url}" in done.stdout
     assert "PASS  mast sends wind" in done.stdout
     assert "PASS  1 person can sign in" in done.stdout
     assert "PASS  webhook took a marked test" in done.stdout

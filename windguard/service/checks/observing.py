@@ -112,9 +112,9 @@ def _fetch(site: Site, base: httpx.URL, token: str | None) -> tuple[Status | Non
         )
     with suppress(ValueError, LookupError, TypeError):
         if health.is_success and _is_of(site, status := answer.json()):
-            return status, passed(f"WindGuard is running and answers on port {base.port}.")
+            return status, passed(f"WindGuard is running and answers at {base}.")
     return None, failure(
-        f"What answers on port {base.port} is not watching the site in {site.path}.",
+        f"What answers at {base} is not watching the site in {site.path}.",
         "Check the site file's name, --data and --port; restart WindGuard if they are right.",
     )
 
