@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+import time
 from contextlib import closing
 from datetime import UTC, datetime, timedelta
 
@@ -12,8 +13,11 @@ from tests.support.basics import wait_for
 from tests.support.browser import acknowledge, page_url
 from tests.support.service import site_text
 from tests.support.webhook import HANG, WebhookReceiver
-from windguard.store import queries
+from windguard.service import Service
+from windguard.site import load_site
+from windguard.store import queries, slots
 from windguard.store.database import Database
+from windguard.store.state_file import StateFile
 
 
 def hook(webhook):
@@ -145,3 +149,20 @@ def test_a_missing_device_is_no_data_with_a_reason(serve, tmp_path, webhook):
     assert "ttyGONE" in wait_for(lambda: service.status()["faults"])[0]["text"]
     assert service.status()["level"] == "no_data"
     wait_for(lambda: "no_data" in [alert["level"] for alert in webhook.received])
+
+
+def test_8_a_level_is_shown_only_once_it_would_outlive_a_kill(tmp_path, anemometer, monkeypatch):
+    overwrite = slots.overwrite
+
+    def slow_card(*arguments):
+        time.sleep(0.5)
+        overwrite(*arguments)
+
+    monkeypatch.setattr(slots, "overwrite", slow_card)
+    monkeypatch.setattr("windguard.service.core.HAND_OVER_SECONDS", 30)
+    (tmp_path / "site.toml").write_text(site_text(anemometer.source))
+    with Service(load_site(tmp_path / "site.toml"), tmp_path / "data") as service:
+        anemometer.blow(30)
+        wait_for(lambda: service.status()["level"] == "evacuate")
+        saved = StateFile(tmp_path / "data").load()
+    assert saved["monitor"]["structures"]["main"]["held"] == "evacuate"

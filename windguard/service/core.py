@@ -51,6 +51,7 @@ STALLED_SECONDS = 4.0
 STATUS_REUSE_SECONDS = 0.1
 SAVE_SECONDS = 30.0
 CONFIRM_SECONDS = 2.0
+HAND_OVER_SECONDS = 0.25
 LONGEST_NAME = 64
 _ALERTS_DEPEND_ON = ("alerts", "name", "voice", "url")
 
@@ -147,6 +148,9 @@ class Service:
             faults, lightning = self._faults(now), self._monitor.lightning(now)
         status = status_of(site, datetime.now(UTC), sensors, structures, faults, lightning)
         status["simulated"] = self._simulated
+        # A level that has been shown must outlive a kill. A failing disk is not waited for.
+        if not self._state.faults():
+            self._state.hand_over(self._saved_at + HAND_OVER_SECONDS - time.monotonic())
         with self._lock:
             for advisor in self._advisors:
                 advisor.add_to(status, site)

@@ -16,6 +16,7 @@ from windguard.store.rows import EventRow, Second
 
 BATCH_SECONDS = 3.0
 RETRY_SECONDS = 1.0
+ALARM_FIRST_SECONDS = 0.02
 MAX_WAITING_EVENTS = 2_000
 MAX_WAITING_SECONDS = 20_000
 HOUR_SECONDS = 3600.0
@@ -131,6 +132,9 @@ class Recorder:
                     self._changed.wait_for(
                         lambda: self._stopping or self._events, batch_due - time.monotonic()
                     )
+                    if self._events:
+                        # Telling people comes first; the state file holds these events meanwhile.
+                        self._changed.wait_for(lambda: self._stopping, ALARM_FIRST_SECONDS)
                 stopping = self._stopping
                 self.log([])  # The clock is watched in quiet times too.
                 events, seconds = self.pending(), self._take_seconds()

@@ -81,6 +81,12 @@ class StateFile:
             awaited = self._saved
             return self._changed.wait_for(lambda: self._synced >= awaited, timeout)
 
+    def hand_over(self, timeout: float) -> bool:
+        """Waits until the last state saved is with the kernel, where it outlives a kill."""
+        with self._changed:
+            awaited = self._saved
+            return self._changed.wait_for(lambda: self._written >= awaited, timeout)
+
     def stop(self) -> None:
         if self.alive():
             self.flush(RETRY_SECONDS if self._failure else STOP_SECONDS)
