@@ -22,6 +22,8 @@ MOST_REJECTED = 100
 """In one delivery. A flood of garbage must not become a flood of reports."""
 _CPU_SHARE = 0.2
 _CPU_BURST_SECONDS = 1.0
+_LONGEST_BACKLOG_SECONDS = 2.0
+_CAUGHT_UP_SECONDS = 0.2
 
 log = logging.getLogger(__name__)
 
@@ -57,6 +59,7 @@ class Feed:
 
     def _run(self) -> None:
         while not self._stopping.is_set():
+            self._receiver.behind_for = 0.0
             try:
                 self._transport.run(self._receiver)
             except (LinkDownError, SecretError) as down:
@@ -81,6 +84,8 @@ class _Receiver:
         self._logged: set[type] = set()
         self._rested_until = 0.0
         self._cpu_used = 0.0
+        self.behind_for = 0.0
+        """Seconds of resting without a break, during which the link has been queueing."""
 
     def notices(self) -> list[Phrase]:
         notices = self._decoder.notices() + self._stamps.notices()
@@ -89,7 +94,8 @@ class _Receiver:
         return notices
 
     def wanted(self) -> bool:
-        return not self._stopping.is_set()
+        # What waits behind a flood is old. A new connection begins with the present.
+        return not self._stopping.is_set() and self.behind_for < _LONGEST_BACKLOG_SECONDS
 
     def link(self, link: Link) -> None:
         if link != self._link:
@@ -161,7 +167,10 @@ class _Receiver:
             max(self._rested_until, earliest) + (used - self._cpu_used) / _CPU_SHARE
         )
         self._cpu_used = used
-        if self._rested_until > now:
+        if self._rested_until < now - _CAUGHT_UP_SECONDS:
+            self.behind_for = 0.0
+        elif self._rested_until > now:
+            self.behind_for += self._rested_until - now
             self._stopping.wait(self._rested_until - now)
 
     def _log_once(self, error: Exception) -> None:
