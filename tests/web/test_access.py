@@ -119,7 +119,7 @@ def test_every_route_limits_its_body_and_refuses_other_sites(serve):
     for method, path in [*calls, ("GET", "/"), ("POST", "/nowhere")]:
         for body in (b" " * 65537, iter([b" " * 65536, b" "])):
             assert api.request(method, path, content=body, headers=PAGE).status_code == 413, path
-        if method != "GET" and path.startswith("/api"):
+        if method not in ("GET", "HEAD") and path.startswith("/api"):
             assert api.request(method, path, json={}).status_code == 403, path
     full = b'{"state": "belts"}'.ljust(65536)
     assert api.post("/api/v1/structures/main/state", content=iter([full]), headers=PAGE).is_success
