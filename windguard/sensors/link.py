@@ -8,8 +8,9 @@ from windguard.language import Phrase, phrase
 from windguard.schema import Table
 from windguard.sensors.address import Address
 
-POLL_SECONDS = 0.2
-"""The longest that a transport waits for data before it looks whether it should stop."""
+POLL_SECONDS = 0.3
+"""The longest that a transport waits for data before it looks whether it should stop. Longer than
+a step at 4 Hz, so that such a sensor wakes its thread only with data."""
 CONNECT_SECONDS = 3.0
 
 

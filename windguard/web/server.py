@@ -1,5 +1,6 @@
 """Runs the app on a port until the process is told to stop."""
 
+import asyncio
 import errno
 import signal
 import socket
@@ -100,6 +101,14 @@ def until_stopped() -> Iterator[None]:
         yield
 
 
+class _DrowsyServer(uvicorn.Server):
+    """Uvicorn wakes ten times a second to see if it should stop: a third of a calm site's CPU."""
+
+    async def main_loop(self) -> None:
+        while not await self.on_tick(0):
+            await asyncio.sleep(1)
+
+
 def serve(service: Service, listener: socket.socket, tls: Tls | None = None) -> None:
     app = create_app(service)
     app.state.address = page_address(listener, secure=tls is not None)
@@ -115,7 +124,7 @@ def serve(service: Service, listener: socket.socket, tls: Tls | None = None) -> 
         ws="none",
         timeout_graceful_shutdown=3,
     )
-    server = uvicorn.Server(config)
+    server = _DrowsyServer(config)
     # Uvicorn raises the signal again once it has stopped, which must not cut the clean-up short.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, server.handle_exit)
