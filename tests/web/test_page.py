@@ -227,7 +227,6 @@ def test_the_first_load_is_under_150_kb(fair, phone):
     phone.goto(page_url(running.port))
     expect(phone.locator(".card").first).to_be_visible()
     sizes = phone.evaluate("performance.getEntries().map((entry) => entry.transferSize ?? 0)")
-    print("FIRST", sum(sizes))
     assert 20_000 < sum(sizes) < 150_000
 
     def script(**headers):

@@ -29,12 +29,10 @@ def command(
     """
     if find_spec("psycopg") is None:
         raise UserError("the collector needs psycopg; install WindGuard with its `fleet` extra.")
-    import uvicorn
-
     from windguard.fleet.collector import Collector
     from windguard.fleet.overview import create_app
     from windguard.web.address import page_address
-    from windguard.web.server import checked_tls, listen, until_stopped
+    from windguard.web.server import checked_tls, listen, serve_app, until_stopped
 
     address = _BROKER.fullmatch(broker.strip())
     if not address or not 0 < (broker_port := int(address[2] or 1883)) < 65536:
@@ -50,12 +48,4 @@ def command(
     with until_stopped(), listen(host, port) as listener, collector:
         page = page_address(listener, secure=tls is not None)
         typer.echo(f"WindGuard is collecting. The overview is at {page}")
-        config = uvicorn.Config(
-            create_app(database, password, collector.healthy),
-            ssl_certfile=tls_cert,
-            ssl_keyfile=tls_key,
-            server_header=False,
-            log_level="error",
-            timeout_graceful_shutdown=3,
-        )
-        uvicorn.Server(config).run([listener])
+        serve_app(create_app(database, password, collector.healthy), listener, tls, {})

@@ -15,6 +15,7 @@ from windguard.service import Service
 from windguard.web.refusals import RequestError, refusal
 
 MAX_BODY = 64 * 1024
+_ANNOUNCE_A_BODY = frozenset((b"content-length", b"transfer-encoding"))
 
 T = TypeVar("T", bound=Table)
 
@@ -38,6 +39,9 @@ def limit_bodies(app: ASGIApp, service: Service) -> ASGIApp:
     """Stands before every route, so that the limit also holds for one that ignores its body."""
 
     async def limited(scope: Scope, receive: Receive, send: Send) -> None:
+        if _ANNOUNCE_A_BODY.isdisjoint(name for name, _ in scope["headers"]):
+            await app(scope, receive, send)
+            return
         try:
             body = await _whole_body(Request(scope, receive))
         except RequestError as error:

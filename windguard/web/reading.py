@@ -1,8 +1,7 @@
-"""The routes that only look: status, the limits, the log, and the page's words."""
+"""The routes that only look: the limits, the log, and the page's words."""
 
 import asyncio
 from datetime import UTC, datetime
-from typing import Any
 
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import JSONResponse
@@ -58,27 +57,8 @@ def _explained_limits(service: Service, structure_id: str) -> JSONResponse:
     return JSONResponse({"id": structure_id, "state": card["state"], **explanation})
 
 
-class _StatusAnswers:
-    """Writes each status as JSON once, however many phones ask for it."""
-
-    def __init__(self) -> None:
-        self._status: dict[str, Any] | None = None
-        self._body = b""
-
-    def answer(self, status: dict[str, Any]) -> Response:
-        if status is not self._status:
-            self._body, self._status = bytes(JSONResponse(status).body), status
-        return Response(self._body, media_type=JSONResponse.media_type)
-
-
 def reading_routes(service: Service, gate: Gate) -> APIRouter:
     router = APIRouter()
-    answers = _StatusAnswers()
-
-    @router.get("/status")
-    async def status(request: Request) -> Response:
-        await gate.admit_onlooker(request)
-        return compressed(answers.answer(service.status()), request, level=1)
 
     @router.get("/structures/{id:path}/limits")
     async def limits(request: Request) -> JSONResponse:

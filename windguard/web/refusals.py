@@ -17,6 +17,7 @@ class RequestError(Exception):
         self.headers = headers
 
 
+REFUSED = (RequestError, CommandError, StalledError, StoreError)
 _STATUS_OF: dict[type[Exception], int] = {
     NotFoundError: 404,
     RefusedError: 409,
@@ -44,5 +45,5 @@ def answer_refusals(app: FastAPI, service: Service) -> None:
     async def answer(_request: Request, error: Exception) -> JSONResponse:
         return refusal(error, service)
 
-    for kind in (RequestError, CommandError, StalledError, StoreError):
+    for kind in REFUSED:
         app.add_exception_handler(kind, answer)

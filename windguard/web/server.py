@@ -5,19 +5,20 @@ import errno
 import signal
 import socket
 import ssl
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NoReturn
 
 import uvicorn
+from starlette.types import ASGIApp
 
 from windguard.errors import UserError
 from windguard.service import Service
 from windguard.web.address import page_address
-from windguard.web.app import create_app
-from windguard.web.inputs import limit_bodies
+from windguard.web.app import served_app
+from windguard.web.protocol import QuickGets
 
 HEADERS = {
     # Old is not fresh: nothing is ever answered from a cache.
@@ -110,13 +111,20 @@ class _DrowsyServer(uvicorn.Server):
 
 
 def serve(service: Service, listener: socket.socket, tls: Tls | None = None) -> None:
-    app = create_app(service)
-    app.state.address = page_address(listener, secure=tls is not None)
+    app = served_app(service, page_address(listener, secure=tls is not None))
+    serve_app(app, listener, tls, HEADERS)
+
+
+def serve_app(
+    app: ASGIApp, listener: socket.socket, tls: Tls | None, headers: Mapping[str, str]
+) -> None:
     config = uvicorn.Config(
-        limit_bodies(app, service),
+        app,
+        http=QuickGets,
+        loop="asyncio",
         ssl_certfile=tls.certificate if tls else None,
         ssl_keyfile=tls.key if tls else None,
-        headers=list(HEADERS.items()),
+        headers=list(headers.items()),
         server_header=False,
         access_log=False,  # The path of an acknowledge link is a secret.
         log_level="error",
