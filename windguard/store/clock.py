@@ -24,7 +24,8 @@ def synchronised() -> bool:
 
 @cache
 def _adjtimex() -> Any:
-    return getattr(ctypes.CDLL(None), "adjtimex", None)
+    # The call never waits, so it need not give up the interpreter in the middle of an alarm.
+    return getattr(ctypes.PyDLL(None), "adjtimex", None)
 
 
 class ClockWatch:

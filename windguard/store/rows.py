@@ -13,6 +13,8 @@ from windguard.monitor.events import Entry, Event, Measurement
 from windguard.store import chain, clock, tables
 
 _UIDS_PER_QUERY = 500
+_ENCODER = json.JSONEncoder(default=str, ensure_ascii=False, skipkeys=True)
+_DECODER = json.JSONDecoder(parse_constant=lambda _: None)
 
 EventRow = dict[str, Any]
 """Plain JSON, so that it can wait in the state file while the database is out of order."""
@@ -35,11 +37,11 @@ def event_row(entry: Entry) -> EventRow:
         "sensor": event.sensor,
         "actor": event.actor,
     }
-    details = json.dumps(dict(event.details), default=str, ensure_ascii=False, skipkeys=True)
+    details = _ENCODER.encode(dict(event.details))
     return {
         **{name: text and _encodable(text) for name, text in texts.items()},
         "time": entry.time.timestamp(),
-        "details": json.loads(_encodable(details), parse_constant=lambda _: None),
+        "details": _DECODER.decode(_encodable(details)),
     }
 
 

@@ -22,6 +22,7 @@ from windguard.store import Cause, StoreError, cause_of, slots
 from windguard.store.lock import make_folder
 
 RETRY_SECONDS = 1.0
+ALARM_FIRST_SECONDS = 0.02
 STOP_SECONDS = 5.0
 
 logger = logging.getLogger(__name__)
@@ -31,7 +32,10 @@ class StateFile:
     def __init__(self, folder: Path) -> None:
         self._folder = Path(folder)
         self._paths = [self._folder / f"state-{slot}.bin" for slot in "ab"]
-        self._changed = threading.Condition()
+        lock = threading.Lock()
+        # One for each kind of waiter, so that an alarm wakes no thread in vain.
+        self._changed, self._to_write, self._to_sync = (threading.Condition(lock) for _ in range(3))
+        self._hurry = threading.Event()
         self._state: dict[str, Any] | None = None
         # How many calls of `save` have been made, are with the kernel, and are on the disk.
         self._saved = self._written = self._synced = 0
@@ -43,8 +47,8 @@ class StateFile:
         self._threads = [
             threading.Thread(target=self._repeat, args=work, name=name, daemon=True)
             for name, work in {
-                "state-write": (self._write, lambda: self._written < self._saved),
-                "state-sync": (self._sync, lambda: self._synced < self._written),
+                "state-write": (self._write, self._to_write, lambda: self._written < self._saved),
+                "state-sync": (self._sync, self._to_sync, lambda: self._synced < self._written),
             }.items()
         ]
 
@@ -73,12 +77,14 @@ class StateFile:
         with self._changed:
             self._state = state
             self._saved += 1
-            self._changed.notify_all()
+            self._to_write.notify()
 
     def flush(self, timeout: float) -> bool:
         """Waits until the last state saved, or a newer one, is on the disk."""
         with self._changed:
             awaited = self._saved
+            if self._synced < awaited:
+                self._hurry.set()
             return self._changed.wait_for(lambda: self._synced >= awaited, timeout)
 
     def hand_over(self, timeout: float) -> bool:
@@ -92,7 +98,8 @@ class StateFile:
             self.flush(RETRY_SECONDS if self._failure else STOP_SECONDS)
         with self._changed:
             self._stopped.set()
-            self._changed.notify_all()
+            self._to_write.notify()
+            self._to_sync.notify()
         for thread in filter(threading.Thread.is_alive, self._threads):
             thread.join(STOP_SECONDS)
         if not any(thread.is_alive() for thread in self._threads):
@@ -108,10 +115,12 @@ class StateFile:
             return []
         return [Fault("storage:state", phrase("store.state", problem=phrase(f"store.{cause}")))]
 
-    def _repeat(self, step: Callable[[], None], needed: Callable[[], bool]) -> None:
+    def _repeat(
+        self, step: Callable[[], None], call: threading.Condition, needed: Callable[[], bool]
+    ) -> None:
         while True:
-            with self._changed:
-                self._changed.wait_for(lambda: needed() or self._stopped.is_set())
+            with call:
+                call.wait_for(lambda: needed() or self._stopped.is_set())
             if self._stopped.is_set():
                 return
             if not self._attempt(step):
@@ -156,6 +165,9 @@ class StateFile:
             self._note_written(number)
 
     def _sync(self) -> None:
+        # A sync keeps a core busy that the alarm needs first. An officer's action does not wait.
+        self._hurry.wait(ALARM_FIRST_SECONDS)
+        self._hurry.clear()
         with self._slot_lock:
             descriptor, sequence = self._descriptors[0], self._sequence
         try:
@@ -178,3 +190,4 @@ class StateFile:
         with self._changed:
             self._written = number
             self._changed.notify_all()
+            (self._to_sync if number > self._synced else self._to_write).notify()
