@@ -18,7 +18,7 @@ STEP_SECONDS = 0.25
 CALM = 1.0
 # Each sentence is in the peer's zone, and lifts the gust to 70, 90 and 110 % of the limit.
 CROSSINGS = {"watch": 31.0, "prepare": 13.0, "evacuate": 13.0}
-STATUS_STORMS, WEBHOOK_STORMS = 5, 7
+STATUS_STORMS, WEBHOOK_STORMS = 15, 7
 STEADY_SECONDS = 30
 # An alarm that does not come counts as this long.
 PATIENCE_SECONDS = 2.0

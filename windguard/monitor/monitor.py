@@ -55,6 +55,10 @@ class Monitor:
         return worst(structure.level for structure in self._structures.values())
 
     @property
+    def structure_ids(self) -> list[str]:
+        return list(self._structures)
+
+    @property
     def at_rest(self) -> bool:
         """Whether a snapshot would gain nothing on the one taken at the last event."""
         gauges = self._gauges.values()
@@ -184,7 +188,7 @@ class Monitor:
 
     def wind_since(self, sensor: str, start: float) -> list[Moment]:
         """What the sensor has read up to the last tick, newest first; two hours at most."""
-        return list(self._gauges[sensor].history.since(start))
+        return self._gauges[sensor].history.since(start)
 
     def sensors(self, now: float) -> dict[str, SensorView]:
         return {sensor: gauge.view(now) for sensor, gauge in self._gauges.items()}

@@ -33,6 +33,7 @@ from windguard.service.advisor import Advisor, Part
 from windguard.service.changes import Changes, covered_by_alarms, worded, worth_telling
 from windguard.service.feeds import Feeds
 from windguard.service.forecasting import Forecasting
+from windguard.service.look import Look
 from windguard.service.outlook import Outlook
 from windguard.service.power import PowerWatch
 from windguard.service.publishing import Publishing
@@ -87,6 +88,7 @@ class Service:
         self._changes = Changes()
         self._ticked_at = self._saved_at = time.monotonic()
         self._status: tuple[float, dict[str, Any]] = (-math.inf, {})
+        self._look: Look | None = None
         self._steps = 0
         self._advisor_failed = False
         self._stopping = threading.Event()
@@ -137,16 +139,18 @@ class Service:
     def status(self) -> dict[str, Any]:
         if not self.ticking:
             raise StalledError
-        now = time.monotonic()
-        made_at, status = self._status
-        if now - made_at < STATUS_REUSE_SECONDS:
-            return status
+        # Under the lock, so that a step that has begun is waited for and not answered past.
         with self._lock:
             now, steps, site = time.monotonic(), self._steps, self.site
-            sensors = self._monitor.sensors(now)
-            structures = self._monitor.structures(sensors)
+            made_at, status = self._status
+            if now - made_at < STATUS_REUSE_SECONDS:
+                return status
+            look = self._look
+            if look is None or now - look.at >= STATUS_REUSE_SECONDS:
+                look = Look(self._monitor, now)
+            structures = look.structures()
             faults, lightning = self._faults(now), self._monitor.lightning(now)
-        status = status_of(site, datetime.now(UTC), sensors, structures, faults, lightning)
+        status = status_of(site, datetime.now(UTC), look.sensors, structures, faults, lightning)
         status["simulated"] = self._simulated
         # A level that has been shown must outlive a kill. A failing disk is not waited for.
         if not self._state.faults():
@@ -155,7 +159,7 @@ class Service:
             for advisor in self._advisors:
                 advisor.add_to(status, site)
             if steps == self._steps:
-                self._status = now, status
+                self._status = look.at, status
         return status
 
     def command(self, command: Command, actor: str) -> None:
@@ -278,6 +282,7 @@ class Service:
 
     def _pass_on(self, *own_events: Event) -> None:
         """Hands what has happened to alerts, log and state file. Needs the lock."""
+        self._look = None
         events = [*own_events, *self._monitor.drain()]
         if not events:
             return
@@ -288,7 +293,8 @@ class Service:
         self._recorder.log(entries)
         try:
             if named := {event.structure for event in events if event.structure}:
-                self._alerts.publish(entries, self._views(named))
+                self._look = Look(self._monitor, time.monotonic())
+                self._alerts.publish(entries, self._look.structures(named))
             self._alerts.advise(entries)
         finally:
             self._save()
