@@ -99,6 +99,10 @@ def open_text(path: Path | str) -> Iterator[io.TextIOWrapper]:
 
 def read_toml(path: Path | str) -> dict[str, Any]:
     """Reads a TOML file as a person typed it. Keys come back in lower case."""
+    return parse_toml(read_toml_text(path), path)
+
+
+def read_toml_text(path: Path | str) -> str:
     with _open_bytes(Path(path)) as file:
         content = file.read(MAX_TOML_BYTES + 1)
     if len(content) > MAX_TOML_BYTES:
@@ -106,6 +110,10 @@ def read_toml(path: Path | str) -> dict[str, Any]:
     text = toml_text(content)
     if "\0" in text or text.startswith("{\\rtf"):
         raise UserError(f"{path}: not a plain text file; save it as plain text (UTF-8)")
+    return text
+
+
+def parse_toml(text: str, path: Path | str) -> dict[str, Any]:
     try:
         data: dict[str, Any] = _lower_keys(tomllib.loads(text), path)
     except tomllib.TOMLDecodeError as error:

@@ -1,4 +1,4 @@
-from tests.support.basics import wait_for
+from tests.support.basics import free_port, wait_for, windguard
 from tests.support.service import site_text
 
 BAR = '[[structures]]\nid = "bar"\ngust_limit = "40 m/s"\n'
@@ -41,3 +41,30 @@ def test_a_broken_file_or_a_dropped_evacuation_leaves_the_old_site_running(serve
     anemometer.blow(2)
     wait_for(lambda: service.act("all-clear").status_code == 200)
     wait_for(lambda: ids(service) == ["new"] and "site-file" not in faults(service))
+
+
+def test_a_power_cut_does_not_end_the_watch_while_the_file_has_a_mistake(serve, anemometer):
+    anemometer.blow(9)
+    good = site_text(anemometer.source, more=BAR)
+    service = serve(good)
+    service.site.write_text(good.replace("gust_limit", "gust_limt"))
+    wait_for(lambda: "site-file" in faults(service))
+    kept = service.data / "site-in-force.toml"
+    assert kept.stat().st_mode & 0o077 == 0
+    service.kill()
+
+    # A mistake that the service never saw may be meant for another event.
+    refused = service.site.read_text()
+    service.site.write_text(refused.replace('"II"', '"0"'))
+    where = "--host", "127.0.0.1", "--port", free_port(), "--data", service.data
+    result = windguard("run", service.site, *where)
+    assert (result.returncode, "gust_limt" in result.stderr) == (2, True)
+
+    service.site.write_text(refused)
+    service.start()
+    anemometer.blow(25)
+    wait_for(lambda: service.status()["level"] == "evacuate" and "site-file" in faults(service))
+    assert ids(service) == ["main", "bar"]
+    service.site.write_text(good)
+    wait_for(lambda: "site-file" not in faults(service))
+    assert not kept.exists()

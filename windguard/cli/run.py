@@ -9,8 +9,8 @@ import typer
 
 from windguard.cli.invitation import keep_address, show_link
 from windguard.service import Service
+from windguard.service.last_site import load_or_resume
 from windguard.service.supervisor import supervised
-from windguard.site import load_site
 from windguard.store import DEFAULT_DATA, StoreError, invites
 from windguard.web.address import page_address
 from windguard.web.server import checked_tls, listen, serve, until_stopped
@@ -32,7 +32,7 @@ def command(
 ) -> None:
     """Watch the wind on a site, raise its alarms and serve the phone page."""
     sys.setswitchinterval(TURN_SECONDS)
-    loaded = load_site(site)
+    loaded = load_or_resume(site, data)
     tls = checked_tls(tls_cert, tls_key)
     with until_stopped(), listen(host, port) as listener, Service(loaded, data) as service:
         address = loaded.url or page_address(listener, secure=tls is not None)

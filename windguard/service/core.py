@@ -12,7 +12,6 @@ import uuid
 from collections.abc import Callable, Container, Sequence
 from contextlib import ExitStack, suppress
 from datetime import UTC, datetime
-from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
@@ -80,7 +79,9 @@ class Service:
             Publishing(self.database, self._live_status),
         )
         self._alerts = self._dispatcher_for(site)
-        self._site_file = SiteWatch(site.path, partial(self.apply, actor=None, commit=None))
+        self._site_file = SiteWatch(
+            lambda: self.site, data, lambda new: self.apply(new, None, None)
+        )
         self._spec = site.spec()
         self._monitor = Monitor(self._spec, time.monotonic())
         self._feeds = Feeds(self._deliver)

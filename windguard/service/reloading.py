@@ -9,7 +9,9 @@ from windguard.errors import UserError
 from windguard.language import Phrase, phrase
 from windguard.monitor.commands import RefusedError
 from windguard.monitor.views import Fault
+from windguard.service import last_site
 from windguard.site import Site, load_site
+from windguard.textfile import read_toml_text
 
 LOOK_SECONDS = 0.7
 
@@ -24,12 +26,23 @@ def _stamp(path: Path) -> tuple[int, ...]:
     return found.st_ino, found.st_size, found.st_mtime_ns
 
 
+def _is_saved(site: Site) -> bool:
+    try:
+        return read_toml_text(site.path) == site.text
+    except UserError:
+        return False
+
+
 class SiteWatch:
-    def __init__(self, path: Path, apply: Callable[[Site], None]) -> None:
+    def __init__(
+        self, in_force: Callable[[], Site], data: Path, apply: Callable[[Site], None]
+    ) -> None:
         self.busy = threading.RLock()
         """Held while a site is being put in force, by whichever way it came."""
-        self._path, self._apply = path, apply
-        self._handled = self._last_look = _stamp(path)
+        self._in_force, self._data, self._apply = in_force, data, apply
+        self._path = in_force().path
+        self._last_look = _stamp(self._path)
+        self._handled = self._last_look if _is_saved(in_force()) else None
         self._waiting: Site | None = None
         self._problem: Phrase | None = None
         self._stopping = threading.Event()
@@ -52,6 +65,7 @@ class SiteWatch:
     def written(self) -> None:
         """The file now holds the site that is being put in force."""
         self._handled, self._waiting, self._problem = _stamp(self._path), None, None
+        last_site.forget(self._data)
 
     def _run(self) -> None:
         while not self._stopping.wait(LOOK_SECONDS):
@@ -68,9 +82,11 @@ class SiteWatch:
             self._handled, self._waiting = stamp, None
             try:
                 self._waiting = load_site(self._path)
+                last_site.forget(self._data)
             except UserError as error:
                 # The page is public, and the message may quote the file.
                 logger.error("The changed site file is not used: %s", error)
+                last_site.keep(self._in_force(), self._data)
                 self._problem = phrase("reload.broken")
         if self._waiting:
             try:

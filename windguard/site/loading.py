@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +18,7 @@ from windguard.schema import suggest, validate
 from windguard.sensors.config import SensorConfig, SourceConfig, parse_detector, parse_sensor
 from windguard.site.structure import SiteStructure
 from windguard.site.tables import SiteTable
-from windguard.textfile import read_toml
+from windguard.textfile import parse_toml, read_toml_text
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,8 @@ class Site:
     structures: tuple[SiteStructure, ...]
     alerts: tuple[AlertConfig, ...]
     lightning: tuple[SourceConfig, ...] = ()
+    text: str = field(default="", repr=False, compare=False)
+    """The file as it was read, passwords included."""
 
     @property
     def sources(self) -> tuple[SourceConfig, ...]:
@@ -61,8 +63,11 @@ class Site:
 
 
 def load_site(path: Path | str) -> Site:
-    path = Path(path)
-    table = validate(SiteTable, read_toml(path), str(path))
+    return parse_site(read_toml_text(path), Path(path))
+
+
+def parse_site(text: str, path: Path) -> Site:
+    table = validate(SiteTable, parse_toml(text, path), str(path))
     sensors = tuple(
         parse_sensor(sensor, _place(path, "sensors", number, sensor), path.parent)
         for number, sensor in enumerate(table.sensors, 1)
@@ -114,6 +119,7 @@ def load_site(path: Path | str) -> Site:
         structures=tuple(structures),
         alerts=alerts,
         lightning=lightning,
+        text=text,
     )
 
 
