@@ -7,7 +7,7 @@ import pytest
 
 from tests.support.service import site_text
 from windguard.alerts.config import parse_alert
-from windguard.service.checks import machine, observing, stored
+from windguard.service.checks import checkup, machine, observing, stored
 from windguard.service.checks.channels import check_channels, works_offline
 from windguard.service.checks.wind import check_limits, check_sensors
 from windguard.site import load_site
@@ -75,6 +75,31 @@ def test_a_structure_that_is_not_fit_to_open(site, status_of, change, verdict, w
     status = status_of(site())
     status["structures"][0] |= change
     assert words in said(check_limits(site(), status), verdict)
+
+
+def test_the_gates_stay_shut_while_people_shelter_from_lightning(site, status_of):
+    status = status_of(site())
+    assert not said(check_limits(site(), status), "fail")
+    status["lightning"] = {"remaining": 900, "distance_km": None}
+    assert "lightning" in said(check_limits(site(), status), "fail")
+
+
+@pytest.mark.parametrize(
+    ("fault", "heading", "verdict"),
+    [
+        ("hint:fleet", "Service", "warn"),
+        ("hint:fleet:davis.low_battery", "Sensors", "warn"),
+        ("storage:state", "Storage", "fail"),
+        ("site-file", "Service", "fail"),
+    ],
+)
+def test_a_fault_stands_under_its_heading(
+    site, status_of, tmp_path, monkeypatch, fault, heading, verdict
+):
+    status = status_of(site()) | {"faults": [{"id": fault, "text": "Trouble."}]}
+    monkeypatch.setattr(checkup, "observe", lambda *_: observing.Observation(True, status, []))
+    found = dict(checkup.check_all(site(), tmp_path, None, None, send=False))
+    assert "Trouble." in said(found[heading], verdict)
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from windguard.service.checks.wind import check_limits, check_sensors
 from windguard.site import Site
 from windguard.store.clock import synchronised
 
-# By the first part of a fault's id. Any other fault is a failure of the service.
+# By a fault's id, or its first part. Any other fault is a failure of the service.
 _FAULTS = {
     "sensor": None,  # Told with its sensor.
     "hint": ("Sensors", warning),
@@ -24,7 +24,7 @@ _FAULTS = {
     "storage": ("Storage", failure),
     "power": ("Power", failure),
     "forecast": ("Service", warning),
-    "fleet": ("Service", warning),
+    "hint:fleet": ("Service", warning),
 }
 
 
@@ -37,7 +37,8 @@ def check_all(
     worded = site if seen.running else _in_english(site)
     faults: dict[str, list[Finding]] = {}
     for fault in seen.status["faults"] if seen.status else ():
-        if place := _FAULTS.get(fault["id"].partition(":")[0], ("Service", failure)):
+        kind = fault["id"] if fault["id"] in _FAULTS else fault["id"].partition(":")[0]
+        if place := _FAULTS.get(kind, ("Service", failure)):
             faults.setdefault(place[0], []).append(place[1](fault["text"]))
 
     def section(heading: str, *findings: Finding) -> tuple[str, list[Finding]]:

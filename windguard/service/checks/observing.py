@@ -167,7 +167,7 @@ def _status_after_listening(site: Site, monitor: Monitor) -> Status:
             now = time.monotonic()
             monitor.tick(now)
             sensors, faults = monitor.sensors(now), [*monitor.faults(now), *feeds.faults()]
-            structures = monitor.structures(sensors)
-            return status_of(site, datetime.now(UTC), sensors, structures, faults, None)
+            structures, lightning = monitor.structures(sensors), monitor.lightning(now)
+            return status_of(site, datetime.now(UTC), sensors, structures, faults, lightning)
     finally:
         feeds.run(())

@@ -12,16 +12,11 @@ from pathlib import Path
 from alembic.script import ScriptDirectory
 
 from windguard.service.checks import Finding, failure, passed, unchecked, warning
-from windguard.store import Cause, StoreError
+from windguard.store import StoreError
 from windguard.store.accounts import Role
-from windguard.store.database import LOCK_WAIT_SECONDS, MIGRATIONS, Database
+from windguard.store.database import LOCK_WAIT_SECONDS, MIGRATIONS, Database, cause_of_failure
 
 LEAST_FREE_MB, AMPLE_FREE_MB = 50, 500
-_CAUSES: dict[int, Cause] = {
-    sqlite3.SQLITE_BUSY: "locked",
-    sqlite3.SQLITE_CORRUPT: "damaged",
-    sqlite3.SQLITE_NOTADB: "damaged",
-}
 
 
 @dataclass(frozen=True)
@@ -60,8 +55,7 @@ def read_database(data: Path) -> Contents:
     except StoreError as error:
         return Contents(failure(f"{error}."))
     except (OSError, sqlite3.Error) as error:
-        cause = _CAUSES.get(getattr(error, "sqlite_errorcode", 0) & 0xFF, "unusable")
-        return Contents(failure(f"{StoreError(path, cause)}."))
+        return Contents(failure(f"{StoreError(path, cause_of_failure(error))}."))
 
 
 def _contents(connection: sqlite3.Connection, path: Path) -> Contents:

@@ -58,6 +58,11 @@ def check_limits(site: Site, status: Status | None) -> Iterator[Finding]:
     if status is None:
         yield _NO_STATUS
         return
+    if status["lightning"]:
+        yield failure(
+            "People must shelter from lightning.",
+            "Keep the gates shut until the page's timer ends.",
+        )
     cards = {card["id"]: card for card in status["structures"]}
     for structure in site.structures:
         yield from _check_structure(site, structure, cards[structure.id])
