@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 from tests.support.basics import free_port, wait_for
 from tests.support.browser import page_url
-from tests.support.fleet_sites import WORST_FIRST, add_site, add_sites
+from tests.support.fleet_sites import WORST_FIRST, add_site, add_sites, tent
 from tests.support.service import site_text
 from tests.support.staged_page import serious_findings
 from windguard.fleet.overview import create_app
@@ -59,6 +59,14 @@ def test_sites_come_worst_first_and_a_silent_one_has_no_wind(overview, postgres)
     assert (vanished["last_condition"], vanished["gust"]) == ("evacuate", None)
     assert 600 <= vanished["age"] < 900
     assert sites["never"]["age"] is None
+
+
+def test_a_drill_does_not_hide_the_structure_that_is_really_in_danger(overview, postgres):
+    drill = tent("evacuate", name="Bar", drill=True, gust=5.0, load=0.2)
+    add_site(postgres, "real", "evacuate", structures=[drill, tent("prepare", gust=18.0)])
+    add_site(postgres, "calm", "evacuate", structures=[drill, tent()])
+    shown = [(each["structure"], each["gust"]) for each in overview.get().json()["sites"]]
+    assert shown == [("Main tent", 18), ("Bar", 5)]
 
 
 def test_equal_sites_come_by_name_with_numbers_in_order(overview, postgres):

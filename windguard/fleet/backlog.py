@@ -3,18 +3,18 @@
 import json
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, select
 
 from windguard.fleet.messages import LONGEST_TEXT, MOST_ROWS, Batch
 from windguard.store import tables
 from windguard.store.database import Database
 from windguard.store.queries import in_ms
+from windguard.store.series import LAST_HEARD
 
 BATCH_BYTES = 64 * 1024
 _MOST_SECONDS = 10_000
 _TEXTS = ("uid", "type", "structure", "level", "sensor", "actor")
 _EVENT, _WIND = tables.events.c, tables.wind.c
-_LAST_SECOND = func.coalesce(_WIND.until, _WIND.time)
 
 
 class _Bookmark(NamedTuple):
@@ -48,7 +48,7 @@ def _verified(connection: Connection, bookmark: str) -> _Bookmark:
         event, uid, wind, time = json.loads(bookmark)
         mark = _Bookmark(int(event), str(uid), int(wind), int(time))
         found_uid = connection.scalar(select(_EVENT.uid).where(_EVENT.id == mark.event))
-        found_time = connection.scalar(select(_LAST_SECOND).where(_WIND.id == mark.wind))
+        found_time = connection.scalar(select(LAST_HEARD).where(_WIND.id == mark.wind))
     except (ValueError, TypeError, OverflowError):
         return _Bookmark()
     if (found_uid or "") != mark.event_uid:

@@ -30,7 +30,7 @@ _SITES = "SELECT id, name, level, status, extract(epoch FROM now() - heard_at)::
 
 
 def create_app(database_url: str, password: str | None, healthy: Callable[[], bool]) -> FastAPI:
-    """`healthy` tells whether the collector hears the broker."""
+    """`healthy` tells whether the collector hears the broker, and can store what it hears."""
     app = FastAPI(openapi_url=None)
     app.add_middleware(GZipMiddleware)
     turns = threading.Semaphore(_CONNECTIONS)

@@ -72,7 +72,7 @@ def summarise(
     # After the server's clock is set back, a time in the future proves nothing.
     silent = age is None or abs(age) > SILENT_SECONDS
     standing = [each for each in status.structures if not each.down]
-    worst = max(standing, key=lambda each: (each.level.rank, each.load or 0), default=None)
+    worst = min(standing, key=_concern, default=None)
     return Summary(
         id=site,
         name=name or site,
@@ -104,6 +104,12 @@ def _condition(status: _Status) -> str:
     if conditions == ["normal"] and real and all(each.down for each in status.structures):
         return "down"
     return min(conditions, key=_WORST_FIRST.index)
+
+
+def _concern(structure: _Structure) -> tuple[int, float]:
+    """Sorts worst first, as sites do: a real warning comes before a drill."""
+    condition = "drill" if structure.drill else structure.level.value
+    return _WORST_FIRST.index(condition), -(structure.load or 0)
 
 
 def urgency(site: Summary) -> tuple[int, bool, bool, bool, str, str]:

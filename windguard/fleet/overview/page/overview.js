@@ -6,7 +6,7 @@ const PATIENCE_MS = 8000;
 const TROUBLES = {
   collector: "No answer from the collector.",
   database: "The collector cannot read its database.",
-  broker: "The collector has lost the broker.",
+  broker: "The collector has lost the broker, or cannot store what it hears.",
   password: "The password is no longer accepted. Reload the page.",
 };
 const REFUSALS = { 401: "password", 503: "database" };
