@@ -134,7 +134,8 @@ def test_a_packet_is_found_after_any_bytes(pieces):
         decoder.request(0)
         decoder.chunk(piece, 0)
         assert len(decoder._rest) < 99
-        assert weatherlink.Decoder(weatherlink.Settings()).message(piece, 0)[0].flaw == Flaw.GARBLED
+        found = weatherlink.Decoder(weatherlink.Settings()).message(piece + b"?", 0)
+        assert set(in_mph(found)) == {Flaw.GARBLED}
     assert in_mph(decoder.chunk(packet(12), 0))[-1] == (12, None, 0)
 
 
@@ -242,3 +243,14 @@ def test_weatherlink_file_with_a_comment_and_milliseconds(tmp_path):
     comment, reading = read_file(tmp_path / "saved", FileOptions())
     assert comment.flaw == Flaw.GARBLED
     assert reading.time.isoformat() == "2021-01-16T15:24:00+00:00"
+
+
+@pytest.mark.parametrize("indent", [None, 2])
+@pytest.mark.parametrize("prefix", ["", "01/02/2024 10:00:00 "])
+def test_a_weatherlink_answer_that_was_cut_short_costs_only_itself(tmp_path, indent, prefix):
+    texts = [json.dumps(json.loads(conditions(mph)), indent=indent) for mph in (10, 20, 30, 40)]
+    texts[1], texts[3] = texts[1][:10], texts[3][:10]
+    (tmp_path / "saved").write_text("".join(f"{prefix}{text}\n" for text in texts))
+    found = in_mph(read_file(tmp_path / "saved", FileOptions()))
+    assert [item for item in found if item != Flaw.GARBLED] == [(10, None, 0), (30, None, 0)]
+    assert Flaw.GARBLED in found

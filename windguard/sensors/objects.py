@@ -5,11 +5,11 @@ import re
 from abc import abstractmethod
 from collections.abc import Iterator
 from datetime import datetime
-from typing import Any
+from typing import Any, TextIO
 
 from windguard.monitor.readings import Flaw, Rejected
 from windguard.sensors.decoding import LONGEST_MESSAGE, MESSAGE_TOO_LONG, BaseDecoder, Decoded
-from windguard.sensors.times import UnsettledError
+from windguard.sensors.times import UnsettledError, split_prefix
 from windguard.sensors.windfile import WindFile
 
 Object = dict[str, Any]
@@ -17,6 +17,8 @@ Object = dict[str, Any]
 NOT_JSON = Rejected(Flaw.GARBLED, "not a JSON object")
 
 _BETWEEN_OBJECTS = re.compile(r"[\s,\[\]]*")
+_BEFORE_AN_OBJECT = re.compile(r'[\s,\[\]\ufeff]*(?:[^"{}\n]{1,200}(?=\{))?')
+_NEXT_OBJECT = re.compile(r'\n(?=(?:[^\s"{}][^"{}\n]{0,200})?\{)')
 _LABEL = re.compile(r'[^"{\[]{1,200} (?=\{)')
 
 
@@ -75,36 +77,55 @@ def _unlabelled(line: str) -> str:
 
 def file_objects(file: WindFile) -> Iterator[tuple[Object | Rejected, datetime | None]]:
     """Each object, with the time that a logger put before it."""
-    start = file.head[0]
-    spread = start[:2] in ("[", "[{", "[ ") or (start[0] == "{" and start[-1] in "{[")
-    for item, logged in _document(file) if spread else _lines(file):
-        yield item if isinstance(item, dict | Rejected) else NOT_JSON, logged
+    start = next((line for line in file.head if "{" in line), "")
+    opens = split_prefix(start)[1][:1] == "{" and start[-1] in "{["
+    if opens or _is_array(file):
+        return ((item, None) for item in untimed_objects(file))
+    return _lines(file)
 
 
-def _lines(file: WindFile) -> Iterator[tuple[Any, datetime | None]]:
+def _is_array(file: WindFile) -> bool:
+    return file.head[0][:2] in ("[", "[{", "[ ")
+
+
+def _lines(file: WindFile) -> Iterator[tuple[Object | Rejected, datetime | None]]:
     for line in file.stamped_lines(longest=LONGEST_MESSAGE):
         if isinstance(line, Rejected):
             yield line, None
         else:
-            yield from ((item, line[0]) for item in load(_unlabelled(line[1])) or [None])
+            for item in load(_unlabelled(line[1])) or [None]:
+                yield item if isinstance(item, dict) else NOT_JSON, line[0]
 
 
-def _document(file: WindFile) -> Iterator[tuple[Any, None]]:
-    """The objects of an array, or objects spread over several lines, without loading them all."""
-    decoder, rest = json.JSONDecoder(), ""
+def untimed_objects(file: WindFile) -> Iterator[Object | Rejected]:
+    """The objects in any layout, without loading them all. A broken one costs only itself."""
+    decoder, in_array = json.JSONDecoder(), _is_array(file)
+    before = _BETWEEN_OBJECTS if in_array else _BEFORE_AN_OBJECT
+    text, at, found = "", 0, False
     with file.open() as stream:
-        while len(rest) <= LONGEST_MESSAGE and (more := stream.read(LONGEST_MESSAGE)):
-            file.report_progress(stream)
-            rest, at = rest + more, 0
-            while gap := _BETWEEN_OBJECTS.match(rest, at):
-                try:
-                    item, at = decoder.raw_decode(rest, gap.end())
-                except (ValueError, RecursionError):
-                    rest = rest[gap.end() :]
-                    break
-                yield item, None
-    if rest:
-        raise UnsettledError(
-            f"the JSON is broken, or an object is over 64 KiB, at {rest[:40]!r}; "
-            "mend it, or save one object to a line"
-        )
+        while True:
+            if len(text) - at < LONGEST_MESSAGE:
+                text, at = _topped_up(file, stream, text, at)
+            if (gap := before.match(text, at)) and gap.end() > at:
+                at = gap.end()
+                continue
+            if at == len(text):
+                return
+            try:
+                item, at = decoder.raw_decode(text, at)
+            except (ValueError, RecursionError):
+                following = _NEXT_OBJECT.search(text, at)
+                if in_array or not (found or following):
+                    raise UnsettledError(
+                        "the JSON is broken, or an object is over 64 KiB, at "
+                        f"{text[at : at + 40]!r}; mend it, or save one object to a line"
+                    ) from None
+                item, at = None, following.end() if following else len(text)
+            found |= isinstance(item, dict)
+            yield item if isinstance(item, dict) else NOT_JSON
+
+
+def _topped_up(file: WindFile, stream: TextIO, text: str, at: int) -> tuple[str, int]:
+    more = stream.read(LONGEST_MESSAGE)
+    file.report_progress(stream)
+    return (text[at:] + more, 0) if more else (text, at)

@@ -1,6 +1,5 @@
 """Davis WeatherLink Live: its current conditions, and its broadcasts in between."""
 
-import json
 import math
 import re
 from collections.abc import Iterator
@@ -12,9 +11,10 @@ from pydantic import Field
 from windguard.language import Phrase, phrase
 from windguard.monitor.readings import Flaw, Reading, Rejected
 from windguard.schema import Table
-from windguard.sensors.decoding import LONGEST_MESSAGE, NO_SPEED, Decoded, LineDecoder
+from windguard.sensors.decoding import NO_SPEED, Decoded
 from windguard.sensors.formats._highs import HeldHigh, one_for_each_message, with_peaks
-from windguard.sensors.times import split_prefix, unix_time
+from windguard.sensors.objects import Object, ObjectDecoder, untimed_objects
+from windguard.sensors.times import unix_time
 from windguard.sensors.windfile import WindFile
 from windguard.units import Unit
 
@@ -36,7 +36,7 @@ class Settings(Table):
     north: float = Field(default=0.0, ge=-360, le=360)
 
 
-class Decoder(LineDecoder):
+class Decoder(ObjectDecoder):
     def __init__(self, settings: Settings) -> None:
         super().__init__()
         self.chosen = settings.device
@@ -64,14 +64,8 @@ class Decoder(LineDecoder):
                 notices.append(phrase("davis.several", chosen=self.chosen, others=others))
         return notices
 
-    def line(self, text: str, now: float) -> list[Decoded]:
-        return self.message(text.encode(), now)
-
-    def message(self, data: bytes, now: float) -> list[Decoded]:
-        try:
-            return self.document(json.loads(data), now)
-        except (ValueError, RecursionError):
-            return [_FOREIGN]
+    def item(self, item: Object, now: float) -> list[Decoded]:
+        return self.document(item, now)
 
     def document(self, document: Any, now: float | None) -> list[Decoded]:
         """Without `now`, the document's own time is the clock."""
@@ -158,7 +152,7 @@ def read(file: WindFile) -> Iterator[Decoded]:
     if wanted and wanted not in map(str, _TRANSMITTERS):
         raise file.error("--device: give the transmitter's number, from 1 to 8")
     decoder = Decoder(Settings(device=int(wanted) if wanted else None))
-    for document in _documents(file):
+    for document in untimed_objects(file):
         yield from one_for_each_message(decoder.document(document, None))
     if others := sorted(decoder.with_wind - {decoder.chosen}):
         if decoder.chosen not in decoder.with_wind:
@@ -168,28 +162,3 @@ def read(file: WindFile) -> Iterator[Decoded]:
                 f"Read transmitter {decoder.chosen} only; {', '.join(map(str, others))} also "
                 f"sends wind and may be windier. To read it, add --device {others[0]}"
             )
-
-
-def _documents(file: WindFile) -> Iterator[Any]:
-    """One to a line, or spread over many; None for one that is broken."""
-    text = ""
-    for line in file.lines(longest=LONGEST_MESSAGE):
-        if isinstance(line, Rejected):
-            yield None
-            continue
-        bare = split_prefix(line)[1]
-        if text and (len(text) > LONGEST_MESSAGE or re.match(r'\{\s*"(data|did)"', bare)):
-            text = ""
-            yield None
-        if not text and not bare.startswith("{"):
-            yield None
-            continue
-        text += line if text else bare
-        if text.endswith("}") and text.count("{") <= text.count("}"):
-            try:
-                yield json.loads(text)
-            except (ValueError, RecursionError):
-                yield None
-            text = ""
-    if text:
-        yield None
