@@ -4,6 +4,7 @@ import select
 import struct
 import threading
 import tty
+from itertools import pairwise
 
 import pytest
 from hypothesis import given
@@ -19,6 +20,7 @@ from windguard.errors import UserError
 from windguard.monitor.readings import Flaw, Reading, Rejected
 from windguard.sensors.config import parse_sensor
 from windguard.sensors.formats import _modbus_map, modbus
+from windguard.sensors.link import ASKING_SECONDS
 
 # ruff: noqa: F811
 QUESTION = bytes.fromhex("01 03 00 00 00 01 84 0A")
@@ -178,6 +180,17 @@ def test_a_damaged_or_late_answer_is_no_wind():
     assert decoder.chunk(b"\xff", 2)[0].flaw == Flaw.GARBLED
     assert decoder.chunk(ANSWER, 2) == [Reading(17.8)]
     assert decoder.notices() == []
+
+
+def test_a_silent_vane_never_holds_the_speed_up_for_long():
+    keys = CUPS | {"vane": "renke-rs-fx", "vane_address": 3}
+    decoder, times = modbus.Decoder(modbus.Settings(**keys)), []
+    for now in (tick * ASKING_SECONDS for tick in range(1200)):
+        if decoder.request(now) == QUESTION and decoder.chunk(ANSWER, now) == [Reading(17.8)]:
+            times.append(now)
+    assert len(times) > 110
+    assert max(b - a for a, b in pairwise(times)) < 1
+    assert [notice.key for notice in decoder.notices()] == ["modbus.no_vane"]
 
 
 def load(**keys):

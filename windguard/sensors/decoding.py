@@ -45,7 +45,7 @@ class BaseDecoder(ABC):
         """Takes a whole datagram or message."""
 
     def request(self, now: float) -> bytes:
-        """What to write to a serial or TCP link. Asked before each read, at least every 0.2 s."""
+        """What to write to a serial or TCP link. Asked before each read, and while it is silent."""
         return b""
 
     def notices(self) -> list[Phrase]:

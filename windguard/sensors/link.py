@@ -11,6 +11,8 @@ from windguard.sensors.address import Address
 POLL_SECONDS = 0.3
 """The longest that a transport waits for data before it looks whether it should stop. Longer than
 a step at 4 Hz, so that such a sensor wakes its thread only with data."""
+ASKING_SECONDS = 0.05
+"""The same wait on a link that has been written to, where the next question may soon be due."""
 CONNECT_SECONDS = 3.0
 
 

@@ -12,7 +12,7 @@ from windguard.limits import load_book
 from windguard.limits.library import catalog_names
 from windguard.sensors import plugins, probe
 from windguard.sensors.address import parse_address
-from windguard.sensors.formats import _modbus_map, pulse
+from windguard.sensors.formats import modbus, pulse
 from windguard.site.editing import Part, SiteFile
 from windguard.site.loading import Site
 
@@ -66,7 +66,7 @@ def sensor_formats() -> list[str]:
 
 def sensor_presets() -> dict[str, list[str]]:
     """By format, for those that need to know the sensor's model."""
-    return {"modbus": list(_modbus_map.PRESETS), "pulse": list(pulse.PRESETS)}
+    return {"modbus": list(modbus.PRESETS), "pulse": list(pulse.PRESETS)}
 
 
 def is_taken(file: SiteFile, source: str) -> bool:

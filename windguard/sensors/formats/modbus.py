@@ -11,18 +11,20 @@ from windguard.sensors.decoding import BaseDecoder, Decoded
 from windguard.sensors.formats._modbus_map import PRESETS, Kind, Settings
 from windguard.sensors.windfile import WindFile
 
-__all__ = ["Decoder", "Settings"]
+__all__ = ["PRESETS", "Decoder", "Settings"]
 
 BAUD = 9600
 SCHEMES = ("serial", "tcp")
 
-_ROUND_SECONDS = 0.35
-"""Links ask for a request every 0.2 s, so this makes a little over two rounds a second."""
+_ROUND_SECONDS = 0.45
+"""With a link's wait for data on top, this makes two rounds a second."""
 _FRAME_GAP = 0.03
 _ANSWER_SECONDS = 1.0
 _QUIET_SECONDS = 0.4
 """After a question without an answer, so that a late answer is not taken for the next one's."""
 _VANE_RETRY_SECONDS = 10.0
+_SILENT_VANE_SECONDS = 0.3
+"""The speed waits meanwhile, so a vane that was silent gets only this much longer than the cups."""
 _TOP_NOTICE_SECONDS = 600.0
 _WIDEST_QUESTION = 24
 _LONGEST_ANSWER = 256
@@ -108,6 +110,7 @@ class Decoder(BaseDecoder):
         self._sent = self._heard = b""
         self._due = self._next_round = self._vane_due = -math.inf
         self._noisy = False
+        self._asked_at = self._last_wait = 0.0
 
     def notices(self) -> list[Phrase]:
         return list(filter(None, self._notices.values()))
@@ -118,7 +121,9 @@ class Decoder(BaseDecoder):
         if question := self._open:
             self._noisy = bool(self._heard.replace(self._sent, b""))
             self._fail(question, phrase("modbus.no_answer", address=question.first.address), now)
-            self._due = now + _QUIET_SECONDS
+            # An answer names its address, so that of a separate vane cannot pass for the speed.
+            if question.first.address == self._settings.address:
+                self._due = now + _QUIET_SECONDS
             return b""
         if not self._round:
             if now < self._next_round:
@@ -129,8 +134,13 @@ class Decoder(BaseDecoder):
         self._serial_number = self._serial_number % 0xFFFF + 1
         asked = struct.pack(">BHH", self._settings.function, question.first.register, question.size)
         self._sent, self._heard = self._frame(question, asked), b""
-        self._due = now + _ANSWER_SECONDS
+        self._asked_at, self._due = now, now + self._patience(question)
         return self._sent
+
+    def _patience(self, question: _Question) -> float:
+        if question.vane_only and self._notices.get("vane"):
+            return min(self._last_wait + _SILENT_VANE_SECONDS, _ANSWER_SECONDS)
+        return _ANSWER_SECONDS
 
     def message(self, data: bytes, now: float) -> list[Decoded]:
         return self.chunk(data, now)
@@ -146,6 +156,7 @@ class Decoder(BaseDecoder):
             noisy, self._noisy = self._noisy, False
             return [_NOISE] if noisy else []
         self._open, self._noisy, self._due = None, False, now + _FRAME_GAP
+        self._last_wait = now - self._asked_at
         if answer[0] != self._settings.function:
             return self._refused(question, answer[1], now)
         self._tell("vane" if question.vane_only else "sensor", None)

@@ -9,7 +9,7 @@ from functools import cache
 from windguard.errors import UserError
 from windguard.language import phrase
 from windguard.sensors import plugins
-from windguard.sensors.formats._modbus_map import PRESETS
+from windguard.sensors.formats.modbus import PRESETS
 from windguard.sensors.probe.findings import Keys, Question
 from windguard.sensors.probe.trial import Guess
 

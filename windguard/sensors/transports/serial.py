@@ -1,6 +1,7 @@
 """A serial port: `serial:///dev/ttyUSB0?baud=4800`."""
 
 import errno
+import select
 import termios
 import time
 from typing import Literal
@@ -10,7 +11,14 @@ from pydantic import Field
 
 from windguard.schema import Table
 from windguard.sensors.address import Address
-from windguard.sensors.link import CONNECT_SECONDS, POLL_SECONDS, BaseTransport, LinkDownError, Sink
+from windguard.sensors.link import (
+    ASKING_SECONDS,
+    CONNECT_SECONDS,
+    POLL_SECONDS,
+    BaseTransport,
+    LinkDownError,
+    Sink,
+)
 
 # A line that was under way when the port opened shows itself within this time.
 _SETTLE_SECONDS = 0.1
@@ -40,11 +48,14 @@ class Transport(BaseTransport):
             try:
                 time.sleep(_SETTLE_SECONDS)
                 sink.connected(midstream=port.in_waiting > 0)
+                wait = POLL_SECONDS
                 while sink.wanted():
                     if request := sink.request():
                         port.write(request)
-                    if first := port.read(1):
-                        sink.chunk(first + port.read(port.in_waiting))
+                        wait = ASKING_SECONDS
+                    ready = select.select([port], [], [], wait)[0]
+                    if ready and (data := port.read(port.in_waiting or 1)):
+                        sink.chunk(data)
             except (OSError, termios.error):
                 raise LinkDownError("serial_missing", device=self.address.path) from None
 

@@ -6,6 +6,7 @@ import time
 from windguard.schema import Table
 from windguard.sensors.address import Address
 from windguard.sensors.link import (
+    ASKING_SECONDS,
     CONNECT_SECONDS,
     POLL_SECONDS,
     BaseTransport,
@@ -52,6 +53,7 @@ class Transport(BaseTransport):
         while sink.wanted():
             try:
                 if request := sink.request():
+                    connection.settimeout(ASKING_SECONDS)
                     connection.sendall(request)
                 data = connection.recv(4096)
             except TimeoutError:
