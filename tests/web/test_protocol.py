@@ -1,13 +1,14 @@
 """Every way to spell a request gets the same answer, whichever parser reads it."""
 
 import json
+import resource
 import socket
-from contextlib import closing, suppress
+from contextlib import ExitStack, closing, suppress
 from http.client import HTTPConnection
 
 import pytest
 
-from tests.support.basics import free_port
+from tests.support.basics import free_port, wait_for
 from tests.support.service import RunningService, site_text
 
 STATUS = b"GET /api/v1/status HTTP/1.1\r\nHost: box\r\n\r\n"
@@ -90,3 +91,27 @@ def test_endless_headers_are_cut_off(service):
     received = answers_to(service, STATUS, STATUS[:-2], *endless, b"Connection: close\r\n\r\n")
     assert received.count(b"HTTP/1.1 200") <= 1
     assert service.status()["structures"]
+
+
+def test_idle_connections_take_neither_the_alarm_nor_the_page(serve, anemometer, webhook):
+    anemometer.blow(5)
+    hook = f'[[alerts]]\ntype = "webhook"\nurl = "{webhook.url}"'
+    running = serve(site_text(anemometer.source, more=hook))
+    # What systemd gives a service.
+    resource.prlimit(running.process.pid, resource.RLIMIT_NOFILE, (1024, 1024))
+    most = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+    resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
+    unread = b"GET /js/main.js HTTP/1.1\r\nHost: box\r\n\r\n" * 3
+    with ExitStack() as idle:
+        phone = idle.enter_context(closing(HTTPConnection("127.0.0.1", running.port, timeout=30)))
+        for number in range(1200):
+            link = idle.enter_context(socket.create_connection(("127.0.0.1", running.port), 30))
+            link.sendall(unread if number % 50 == 0 else STATUS[:-2] if number % 2 else b"")
+            if number % 100 == 0:
+                # It raises if its connection was closed.
+                phone.request("GET", "/api/v1/status")
+                phone.getresponse().read()
+        anemometer.blow(30)
+        wait_for(lambda: "evacuate" in [alert["level"] for alert in webhook.received])
+        assert b'"level":"evacuate"' in answers_to(running, STATUS, LAST)
+    assert "Traceback" not in running.output.read_text()

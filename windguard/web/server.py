@@ -18,6 +18,7 @@ from windguard.errors import UserError
 from windguard.service import Service
 from windguard.web.address import page_address
 from windguard.web.app import served_app
+from windguard.web.connections import BoundedListener
 from windguard.web.protocol import QuickGets
 
 HEADERS = {
@@ -52,7 +53,7 @@ def listen(host: str, port: int) -> socket.socket:
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     # A phone that leaves the Wi-Fi in mid-request would otherwise hold its connection for ever.
     listener.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
-    return listener
+    return BoundedListener(listener)
 
 
 @dataclass(frozen=True)
