@@ -12,6 +12,7 @@ import pytest
 from typer.testing import CliRunner
 
 from tests.support.basics import windguard
+from windguard.cli.invitation import keep_address
 from windguard.cli.main import build_app
 from windguard.errors import UserError
 from windguard.language import Voice
@@ -28,7 +29,9 @@ BOOKS = sorted(book.name[:-5] for book in (files("windguard.limits") / "catalog"
 
 
 @pytest.fixture
-def site(tmp_path):
+def site(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
     def write(*structures, top="", heights=(10,), terrain='"II"'):
         parts = [f"terrain = {terrain}\n{top}"]
         parts += [
@@ -167,6 +170,35 @@ def test_warns_of_missing_letters_people_and_address(site):
     assert scan(pdf) in said
 
 
+@pytest.mark.parametrize(
+    ("kept", "printed"),
+    [
+        ("https://192.168.4.1:8443/", "https://192.168.4.1:8443/"),
+        ("http://127.0.0.1:9000/", f"http://{socket.gethostname().split('.')[0]}.local:9000/"),
+    ],
+)
+def test_the_code_opens_the_page_where_the_service_last_ran(site, tmp_path, kept, printed):
+    (tmp_path / "windguard-data").mkdir()
+    keep_address(tmp_path / "windguard-data", kept)
+    assert scan(make(site(TENT))[0]) == printed
+
+
+@pytest.mark.parametrize(
+    ("language", "expiry"),
+    [("nl", "31-01-2020"), ("de", "31.01.2020"), ("fr", "31/01/2020"), ("da", "31.01.2020")],
+)
+def test_numbers_and_dates_are_the_languages_own(site, tmp_path, language, expiry):
+    (tmp_path / "own.toml").write_text(
+        'title = "Own 1.2"\ntop = 7.5\nsnow_cm = 2.5\nvalid_until = 2020-01-31\n'
+        '[[states]]\nid = "up"\n[[states.statements]]\ngust = "20.5 m/s"\nheight = 6.5\n'
+    )
+    top = f'language = "{language}"'
+    words = read(make(site('book = "own.toml"', top=top, heights=[6.5]), "--url", URL)[0])
+    for expected in ("20,5", "6,5 m", "7,5 m", "2,5 cm", expiry, "Own 1.2", URL):
+        assert expected in words
+    assert not re.search(r"\d{4}-\d\d-\d\d", words)
+
+
 def test_longest_address_from_the_site_file_scans(site):
     url = "https://wind.example/".ljust(199, "x") + "/"
     assert scan(make(site(TENT, top=f'url = "{url}"'))[0]) == url
@@ -194,7 +226,6 @@ def test_a_file_each_with_safe_names_or_one_file_or_one_structure(site, tmp_path
         ("--output", "site.toml", "cannot write"),
     ],
 )
-def test_bad_options_are_refused(site, tmp_path, monkeypatch, option, value, message):
-    monkeypatch.chdir(tmp_path)
+def test_bad_options_are_refused(site, option, value, message):
     with pytest.raises(UserError, match=message):
         make(site(TENT), option, value)

@@ -12,13 +12,16 @@ from urllib.parse import urlsplit
 
 import typer
 
+from windguard.cli.invitation import kept_address
 from windguard.errors import UserError
 from windguard.reports.card import DUTIES, card_of
 from windguard.schema import suggest
 from windguard.site import Site, SiteStructure, load_site
+from windguard.store import DEFAULT_DATA
 
 # A longer address makes the QR code too fine to scan from a wet card.
 LONGEST_URL = 200
+_LOOPBACK = re.compile(r"(?<=://)(127\.[\d.]+|\[::1\]|localhost)(?=[:/])")
 
 
 def command(
@@ -81,12 +84,18 @@ def _chosen(site: Site, wanted: str | None) -> list[SiteStructure]:
     return [known[wanted]]
 
 
+def _likely_address() -> str:
+    """Where the service last ran from this folder. No phone can open a loopback address."""
+    name = f"{socket.gethostname().partition('.')[0]}.local"
+    return _LOOPBACK.sub(name, kept_address(DEFAULT_DATA) or f"http://{name}:8080/")
+
+
 def _address(url: str | None) -> str:
     if url is None:
-        url = f"http://{socket.gethostname().partition('.')[0]}.local:8080/"
+        url = _address(_likely_address())
         _warn(
-            f"the QR code opens {url}, this computer; if phones reach WindGuard at another "
-            "address, set `url` in the site file or give --url"
+            f"the QR code opens {url}; if phones reach WindGuard at another address, set `url` "
+            "in the site file or give --url"
         )
         return url
     try:

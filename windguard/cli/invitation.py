@@ -1,4 +1,4 @@
-"""Shows an invitation in a terminal."""
+"""The page's address for the commands that link to it, and an invitation in a terminal."""
 
 import io
 import sys
@@ -10,18 +10,22 @@ _WHITE_ON_BLACK = "\x1b[97;40m{}\x1b[0m"
 
 
 def keep_address(data: Path, address: str) -> None:
-    """For `windguard user invite`, which knows neither the site file nor the port."""
+    """For `windguard user invite` and `windguard card`, which do not know the port."""
     with suppress(OSError):
         (data / _ADDRESS_FILE).write_text(address, "utf-8")
+
+
+def kept_address(data: Path) -> str | None:
+    """Where the page was when the service last started with this data folder."""
+    with suppress(OSError, UnicodeError):
+        return (data / _ADDRESS_FILE).read_text("utf-8").strip() or None
+    return None
 
 
 def recall_address(data: Path) -> str:
     from windguard.web.address import own_host
 
-    with suppress(OSError, UnicodeError):
-        if address := (data / _ADDRESS_FILE).read_text("utf-8").strip():
-            return address
-    return f"http://{own_host()}:8080/"
+    return kept_address(data) or f"http://{own_host()}:8080/"
 
 
 def show_link(link: str) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
-from windguard.language import Phrase, phrase
+from windguard.language import Phrase, Voice, phrase
 from windguard.limits import Limit
 from windguard.monitor.levels import Level
 from windguard.site import Site, SiteStructure
@@ -62,8 +62,39 @@ class Card:
             yield from duty
 
 
+@dataclass(frozen=True)
+class _Decimal:
+    number: float
+    mark: str
+
+    def __format__(self, style: str) -> str:
+        return format(self.number, style).replace(".", self.mark)
+
+
+class _Wording:
+    """The public reads a card, so its numbers and dates are written as the language does."""
+
+    def __init__(self, voice: Voice) -> None:
+        self._voice = voice
+        self._mark = voice.say(phrase("card.decimal_mark"))
+
+    def __call__(self, said: Phrase) -> str:
+        values = {name: self._local(name, value) for name, value in said.values.items()}
+        return self._voice.say(Phrase(said.key, values))
+
+    def speed(self, speed: float) -> str:
+        return format_number(speed, self._voice.unit).replace(".", self._mark)
+
+    def _local(self, name: str, value: object) -> object:
+        if isinstance(value, Phrase):
+            return self(value)
+        if name == "date":
+            return phrase("card.date", date=date.fromisoformat(str(value)))
+        return _Decimal(value, self._mark) if type(value) is float else value
+
+
 def card_of(site: Site, structure: SiteStructure, url: str, today: date) -> Card:
-    say = site.voice.say
+    say = _Wording(site.voice)
     rule = [phrase("card.rule", unit=site.voice.unit)]
     if len(set(site.exposure.terrains)) > 1:
         rule.append(phrase("card.lowest"))
@@ -75,7 +106,7 @@ def card_of(site: Site, structure: SiteStructure, url: str, today: date) -> Card
         subtitle=say(phrase("card.subtitle", site=site.name)),
         unit=site.voice.unit,
         kinds=(say(phrase("card.gust")), say(phrase("card.mean"))),
-        rows=tuple(_rows(site, structure)),
+        rows=tuple(_rows(site, structure, say)),
         rule=" ".join(map(say, rule)),
         steps=tuple(
             Step(say(heading), tuple(dict.fromkeys(map(say, actions))), level)
@@ -91,8 +122,7 @@ def card_of(site: Site, structure: SiteStructure, url: str, today: date) -> Card
     )
 
 
-def _rows(site: Site, structure: SiteStructure) -> Iterator[Row]:
-    say = site.voice.say
+def _rows(site: Site, structure: SiteStructure, say: _Wording) -> Iterator[Row]:
     for state in structure.spec().states:
         label = say(state.label)
         if not all(state.rated):
@@ -106,14 +136,14 @@ def _rows(site: Site, structure: SiteStructure) -> Iterator[Row]:
             assert limit is not None
             key = "card.station" if placement.station else "card.sensor"
             named = say(phrase(key, sensor=sensor, height=placement.height))
-            sensors.setdefault(_figures(site, limit), []).append(named)
+            sensors.setdefault(_figures(site, limit, say), []).append(named)
         for figures, names in sensors.items():
             yield Row(label, "; ".join(names), figures)
 
 
-def _figures(site: Site, limit: Limit) -> tuple[tuple[str, str], ...]:
+def _figures(site: Site, limit: Limit, say: _Wording) -> tuple[tuple[str, str], ...]:
     def figure(speed: float | None, share: float) -> str:
-        return NO_FIGURE if speed is None else format_number(speed * share, site.voice.unit)
+        return NO_FIGURE if speed is None else say.speed(speed * share)
 
     shares = (site.rules.watch, site.rules.prepare, 1.0)
     return tuple((figure(limit.gust, share), figure(limit.mean, share)) for share in shares)
@@ -164,4 +194,4 @@ def _source(site: Site, structure: SiteStructure, today: date) -> Iterator[Phras
     if book and book.document:
         yield phrase("card.document", document=book.document)
     terrains = ", ".join(dict.fromkeys(each.category for each in site.exposure.terrains))
-    yield phrase("card.printed", terrain=terrains, date=today.isoformat())
+    yield phrase("card.printed", terrain=terrains, date=today)
