@@ -198,3 +198,37 @@ def test_false_faults_take_under_half_a_percent_of_the_real_records(shared):
     )
     assert false / total < 0.005
     assert found > 8 * 86400
+
+
+MEAN_ONLY = """
+terrain = "II"
+sensors = [{ id = "mast", height = 10, format = "nmea", source = "udp://127.0.0.1:10110" }]
+structures = [{ id = "main", mean_limit = "10 m/s" }]
+"""
+
+
+@pytest.mark.parametrize(("gust", "level"), [(5.9, "normal"), (6, "watch"), (10, "evacuate")])
+def test_a_hand_held_reading_meets_the_mean_limit_where_there_is_no_other(tmp_path, gust, level):
+    rig = Rig.of_site(tmp_path, MEAN_ONLY).wait(20)
+    rig.do(HandReading(gust))
+    assert (rig.level, rig.view().gust_limit) == (level, 10)
+
+
+@pytest.mark.parametrize("speeds_first", [0, 30])
+def test_gusts_alone_meet_a_mean_limit_by_the_terrains_gust_factor(tmp_path, speeds_first):
+    # At 10 m in terrain II that factor is sqrt(1 + 7 / ln(10 / 0.05)) = 1.5235.
+    rig = Rig.of_site(tmp_path, MEAN_ONLY).blow(3, speeds_first)
+    for gust, level in ((9.1, "normal"), (15.2, "prepare"), (15.3, "evacuate")):
+        for _ in range(15):
+            rig.read(None, gust=gust)
+            rig.monitor.tick(rig.now)
+        assert rig.level == level
+
+
+def test_gusts_beside_speeds_leave_a_mean_limit_alone(tmp_path):
+    rig = Rig.of_site(tmp_path, MEAN_ONLY)
+    for _ in range(30):
+        rig.read(5, gust=20)
+        rig.read(None, gust=20)
+        rig.monitor.tick(rig.now)
+    assert (rig.level, rig.view().gust_limit) == ("normal", None)

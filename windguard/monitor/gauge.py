@@ -33,7 +33,7 @@ class Gauge:
         self.health = Health()
         self.in_service = True
         self.link_problem: Phrase | None = None
-        self.measured_at = -math.inf
+        self.measured_at = self._speed_at = -math.inf
         self.gust: float | None = None
         self.mean: float | None = None
         self.firm_mean = 0.0
@@ -42,6 +42,7 @@ class Gauge:
 
         # Settled at each review.
         self.ok = False
+        self.gusts_only = False
         self.moment: Moment | None = None
         self.sectors = self._all_sectors = tuple(range(len(exposure.terrains)))
 
@@ -117,6 +118,7 @@ class Gauge:
             self.health.take(speed, reading.gust, seconds, now)
         moment = self._note_gust(gust, direction, now)
         if speed is not None:
+            self._speed_at = self.measured_at
             mean = self.mean = self._mean_window.add(now, seconds, speed)
             firm = self.firm_mean = 0.0 if self.provisional else mean
             if firm > moment.mean:
@@ -180,6 +182,7 @@ class Gauge:
             self.history.add(self.moment)
         fresh = now - self.measured_at <= self.stale_after
         self.ok = fresh and self.in_service and self.health.believable
+        self.gusts_only = self.measured_at > self._speed_at + self.stale_after
         self.sectors = self.sectors_seen(now)
 
     def strike(self, start: float, end: float) -> None:

@@ -105,9 +105,9 @@ class Monitor:
         self._events += self._shelter.review(now)
         sight_changed = False
         for gauge in self._gauges.values():
-            before = gauge.ok, gauge.sectors
+            before = gauge.ok, gauge.gusts_only, gauge.sectors
             gauge.review(now)
-            sight_changed |= before != (gauge.ok, gauge.sectors)
+            sight_changed |= before != (gauge.ok, gauge.gusts_only, gauge.sectors)
         count = len(self._events)
         for structure in self._structures.values():
             if sight_changed:

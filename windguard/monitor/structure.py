@@ -28,6 +28,15 @@ def finite(speed: float) -> float | None:
     return None if speed == math.inf else speed
 
 
+def _within_reach(bounds: Bounds, gauge: Gauge) -> Bounds:
+    """A sensor that gives no mean could never reach a mean limit, and would be green for ever."""
+    if gauge.gusts_only and bounds.gust == math.inf:
+        # A peak at head height is about the mean at a mast.
+        factor = 1.0 if gauge.spec.manual else gauge.spec.gust_factor
+        return Bounds(bounds.mean * factor, bounds.mean)
+    return bounds
+
+
 def _present_load(pair: tuple[Gauge, Gate]) -> float:
     gauge, gate = pair
     return gate.in_force.load(gauge.gust or 0.0, gauge.firm_mean) if gauge.ok else 0.0
@@ -88,7 +97,8 @@ class Structure:
         self.gates = []
         for gauge in self.gauges:
             unlowered = bounds_of(self.state.limits[gauge.id], gauge.sectors)
-            self.gates.append((gauge, Gate(gauge.id, unlowered.lowest(self.lowered), unlowered)))
+            bounds = unlowered.lowest(self.lowered), unlowered
+            self.gates.append((gauge, Gate(gauge.id, *(_within_reach(b, gauge) for b in bounds))))
         self.rated = self.is_rated(self.state)
 
     def is_rated(self, state: StateSpec) -> bool:
