@@ -62,6 +62,17 @@ def test_a_level_goes_first_then_lightning_and_none_displaces_another():
     assert [alert.kind for alert in sent] == ["rise", "lightning", "forecast", "outlook"]
 
 
+@pytest.mark.parametrize("permanent", [True, False])
+def test_an_evacuation_that_keeps_failing_does_not_hold_up_lightning(permanent):
+    """As when one of an SMS channel's numbers is wrong, and the others work."""
+    outbox = Outbox()
+    outbox.add(WORDING.alert(Kind.RISE, Level.EVACUATE, "OUT", [Part("main", "")], TIME), 0)
+    outbox.add(WORDING.advisory(entry("lightning")), 0)
+    outbox.failed(outbox.next(0), 0, permanent=permanent)
+    assert outbox.next(0.1).alert.kind is Kind.LIGHTNING
+    assert outbox.next(60).alert.kind is Kind.RISE
+
+
 def test_only_the_newest_word_on_lightning_is_sent():
     sent = sent_in_order(entry("lightning"), entry("lightning_over"), entry("lightning"))
     assert [alert.kind for alert in sent] == ["lightning"]

@@ -107,3 +107,17 @@ def test_a_flapping_fault_is_told_once_and_a_blip_not_at_all():
         present |= {"blip": "text"} if second < 5 else {}
         told += [(change.fault, change.ended) for change in watch.review(present, (), second)]
     assert told == [("flap", False), ("flap", True)]
+
+
+def test_a_structure_that_left_the_site_file_leaves_its_ticket(dispatch, webhook):
+    dispatcher = dispatch(webhook.url)
+    step(dispatcher, "prepare", RISE, structures=("main", "bar"), alarm=1)
+    (key,) = dispatcher.snapshot()["tickets"]
+    step(dispatcher, "prepare", structures=("bar",), alarm=1)
+    assert dispatcher.tickets.open_alarms(dispatcher.tickets.find(key)) == {"bar": 1}
+
+
+def test_a_channel_that_is_added_during_an_alarm_learns_its_cause(dispatch, webhook):
+    unheard = dispatch()
+    step(unheard, "evacuate", ("level", RISE[1] | {"cause": "order"}))
+    assert dispatch(webhook.url, saved=unheard.snapshot()).snapshot()["causes"] == {"main": "order"}

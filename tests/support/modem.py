@@ -9,6 +9,7 @@ import pytest
 
 # Where the GSM alphabet differs from ASCII, as far as the tests need it (TS 23.038, 6.2.1).
 _GSM = {0x00: "@", 0x02: "$", 0x11: "_", 0x7E: "ü"}
+_GSM |= {0x05: "é", 0x0C: "ø", 0x1D: "æ", 0x1F: "É", 0x5B: "Ä", 0x7F: "à"}
 _ESCAPED = {0x3C: "[", 0x3E: "]", 0x65: "€"}
 
 

@@ -39,6 +39,7 @@ class Part(NamedTuple):
     alarm: int | None = None
     history: str = ""
     """An evacuation in the past tense, for the alert that may have to take its place."""
+    name: str = ""
 
 
 @dataclass(frozen=True)
@@ -105,6 +106,13 @@ class Alert:
         """The same alert with these structures only; None if it has none of them."""
         parts = tuple(part for part in self.parts if part.structure in structures)
         return replace(self, parts=parts) if parts else None
+
+    def with_names_first(self) -> "Alert":
+        """For a text that must be cut: the figures may go, but no structure may go unnamed."""
+        names = [part.name for part in self.parts if part.name]
+        if len(names) < 2:
+            return self
+        return replace(self, parts=(Part("", f"{', '.join(names)}."), *self.parts))
 
     def to_json(self) -> dict[str, Any]:
         return vars(self) | {"parts": [list(part) for part in self.parts]}

@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from windguard.alerts.alert import Alert, Kind, Part
-from windguard.alerts.wording import Wording, headline
+from windguard.alerts.wording import Wording, headline, one_line
 from windguard.language import Phrase, phrase
 from windguard.monitor.events import Entry, Event
 from windguard.monitor.levels import Level
@@ -24,6 +24,15 @@ class _Item(NamedTuple):
     part: Part
 
 
+class _Step(NamedTuple):
+    view: StructureView
+    events: list[Event]
+    alarming: bool
+    before: str | None
+    """The cause of the alert that stood."""
+    cause: str
+
+
 class Composer:
     def __init__(self, wording: Wording) -> None:
         self._wording = wording
@@ -33,17 +42,15 @@ class Composer:
     def compose(self, entries: Sequence[Entry], views: Mapping[str, StructureView]) -> list[Alert]:
         """The alerts for one step of the monitor."""
         items: list[_Item] = []
-        steps: dict[str, list[Event]] = {}
         for event in (entry.event for entry in entries):
-            if event.structure not in views or event.structure is None:
-                continue
-            if event.type in _TOLD:
-                steps.setdefault(event.structure, []).append(event)
-            elif event.type == "acknowledged":
-                items += self._acknowledgement(event, views[event.structure])
-        for structure, events in steps.items():
-            items += self._news(events, views[structure], entries[0].time)
+            if event.type == "acknowledged" and (view := views.get(event.structure or "")):
+                items += self._acknowledgement(event, view)
+        items += (self._news(step, entries[0].time) for step in self._steps(entries, views))
         return self._gather(items, entries[0].time) if items else []
+
+    def follow(self, entries: Sequence[Entry], views: Mapping[str, StructureView]) -> None:
+        """As `compose`, where nobody would read the words. A channel may be added later."""
+        self._steps(entries, views)
 
     def reminders(self, views: Iterable[StructureView], time: datetime) -> list[Alert]:
         """Alarms that nobody has acknowledged, with the wind as it is now."""
@@ -62,15 +69,23 @@ class Composer:
             actor = event.actor or phrase("alert.someone")
             said = self._wording.say(phrase("alert.acknowledged_by", name=view.name, actor=actor))
             kind = Kind.ACKNOWLEDGED
-            part = Part(view.id, said, alarm=view.alarm)
+            part = Part(view.id, said, alarm=view.alarm, name=one_line(view.name))
             yield _item(kind, view, headline(kind, view.level), part)
 
-    def _news(self, events: list[Event], view: StructureView, time: datetime) -> Iterator[_Item]:
+    def _steps(self, entries: Sequence[Entry], views: Mapping[str, StructureView]) -> list[_Step]:
+        told: dict[str, list[Event]] = {}
+        for event in (entry.event for entry in entries):
+            if event.type in _TOLD and event.structure and event.structure in views:
+                told.setdefault(event.structure, []).append(event)
+        return [step for each, events in told.items() if (step := self._step(events, views[each]))]
+
+    def _step(self, events: list[Event], view: StructureView) -> _Step | None:
+        """Notes how the structure now stands. None if there is nothing to tell."""
         new = [event for event in events if event.type in ("level", "blind")]
         alarming = any(event.details.get("alarm") is not None for event in new)
         before = self.alerted.get(view.id)
         if not alarming and before is None:
-            return
+            return None
         causes = (event.details["cause"] for event in new[::-1] if "cause" in event.details)
         winds = [vars(view), *(event.details for event in new)]
         cause = _felt(next(causes, before or "wind"), *winds)
@@ -80,17 +95,18 @@ class Composer:
             self.alerted.pop(view.id, None)
         else:
             self.alerted[view.id] = cause
+        return _Step(view, events, alarming, before, cause)
 
+    def _news(self, step: _Step, time: datetime) -> _Item:
+        view, events, alarming, before, cause = step
         real = [event for event in events if not event.details.get("drill")]
         rises = (event.details for event in real[::-1] if event.details.get("rise"))
         part = self._wording.part(view, cause, next(rises, None))
         if view.drill:
             part = part._replace(alarm=view.alarm)
-            yield _item(Kind.RISE, view, headline(Kind.RISE, view.level), part)
-            return
+            return _item(Kind.RISE, view, headline(Kind.RISE, view.level), part)
         if before == "drill" and not alarming:
-            yield _Item(Kind.ALL_CLEAR, view.level, phrase("alert.drill_over"), True, part)
-            return
+            return _Item(Kind.ALL_CLEAR, view.level, phrase("alert.drill_over"), True, part)
 
         kind = _kind(real, view, before is not None)
         said = headline(kind, view.level)
@@ -103,7 +119,7 @@ class Composer:
         if kind is Kind.RISE and view.level is Level.EVACUATE:
             history = phrase("alert.history", name=view.name, time=time)
             part = part._replace(history=self._wording.say(history))
-        yield _item(kind, view, said, part)
+        return _item(kind, view, said, part)
 
     def _gather(self, items: Iterable[_Item], time: datetime) -> list[Alert]:
         groups: dict[tuple[Kind, Level, str, bool], list[Part]] = {}

@@ -44,6 +44,7 @@ class Dispatcher:
             host = ChannelHost(name, one_line(site_name), voice, self.tickets, hooks)
             self._routes[name] = Route(config)
             self._workers[name] = Worker(config, host, hooks, partial(self.tickets.stamp, name))
+        self._sends_messages = not all(w.settings.FOLLOWS_STATE for w in self._workers.values())
 
     def start(self) -> None:
         for worker in self._workers.values():
@@ -63,14 +64,23 @@ class Dispatcher:
         return all(thread.ident is None or thread.is_alive() for thread in threads)
 
     def publish(self, entries: Sequence[Entry], views: Views) -> None:
-        """Takes the events of one step of the monitor, and the structures as they are after it."""
+        """Takes the events of one step of the monitor, and the structures as they are after it.
+
+        With no events, the views are those of the whole site.
+        """
         now = time.monotonic()
         self.tickets.follow(views)
-        alerts = self._composer.compose(entries, views)
+        if not entries:
+            self.tickets.keep_to(views)
+        alerts = []
+        if self._sends_messages:
+            alerts = self._composer.compose(entries, views)
+        else:
+            self._composer.follow(entries, views)
         for name, route in self._routes.items():
-            chosen = [share for alert in alerts if (share := route.select(alert, now))]
+            if chosen := [share for alert in alerts if (share := route.select(alert, now))]:
+                self._workers[name].add(chosen)
             route.follow(views, now)
-            self._workers[name].add(chosen)
             self._workers[name].nudge()
 
     def advise(self, entries: Sequence[Entry]) -> None:

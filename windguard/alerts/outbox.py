@@ -88,9 +88,15 @@ class Outbox:
             if held.isdisjoint(_subjects(waiting.alert)):
                 free.append(waiting)
             held.update(_subjects(waiting.alert))
-        # How the structures stand comes before all else.
-        news = [waiting for waiting in free if waiting.alert.news]
-        return min(news or free, key=lambda one: (max(one.due, now), -_rank(one)), default=None)
+        # How the structures stand comes before all else. Only lightning passes it in its back-off,
+        # which one wrong number among good ones can make endless.
+        if any(waiting.alert.news for waiting in free):
+            free = [one for one in free if one.alert.news or one.alert.kind in LIGHTNING_KINDS]
+        return min(
+            free,
+            key=lambda one: (max(one.due, now), not one.alert.news, -_rank(one)),
+            default=None,
+        )
 
     def remove(self, done: Waiting) -> None:
         self._waiting = [waiting for waiting in self._waiting if waiting is not done]

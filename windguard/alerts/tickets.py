@@ -3,7 +3,7 @@
 import secrets
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -38,6 +38,10 @@ class Tickets:
     def follow(self, views: Mapping[str, StructureView]) -> None:
         for structure, view in views.items():
             self._unanswered[structure] = None if view.acknowledged else view.alarm
+
+    def keep_to(self, structures: Container[str]) -> None:
+        """The alarms of any other structure are over: it has left the site file."""
+        self._unanswered = {each: n for each, n in self._unanswered.items() if each in structures}
 
     def stamp(self, channel: str, alert: Alert) -> Alert:
         """A repeat gets the ticket of the first telling, and renews it."""

@@ -83,7 +83,7 @@ class Wording:
         # "back to normal" must not send people back under a tent.
         advised = view.level in (Level.WATCH, Level.PREPARE, Level.UNRATED)
         advice = [each for each in view.advice if advised or each.key == "weather.shelter"]
-        return Part(view.id, self.say(*said), self.say(*advice))
+        return Part(view.id, self.say(*said), self.say(*advice), name=one_line(view.name))
 
     def say(self, *phrases: Phrase) -> str:
         return one_line(" ".join(map(self._words, phrases)))

@@ -36,6 +36,7 @@ def status(level="normal", ids=("main",), **facts):
         "level": level,
         "simulated": False,
         "faults": [],
+        "lightning": None,
         "structures": [structure | {"id": id, "name": id} | facts for id in ids],
     }
 

@@ -101,6 +101,9 @@ def test_only_a_real_return_to_normal_is_green(webhook):
     channel.send(alert(kind=Kind.ALL_CLEAR, level=Level.NORMAL))
     types = [body["type"] for body in webhook.received]
     assert types == ["failure", "warning", "warning", "info", "success"]
+    for kind in (Kind.LIGHTNING, Kind.LIGHTNING_OVER, Kind.FORECAST):
+        channel.send(alert(kind=kind, level=None))
+    assert [body["type"] for body in webhook.received[5:]] == ["failure", "info", "warning"]
 
 
 def test_mistakes_are_named(monkeypatch):

@@ -97,6 +97,19 @@ def test_the_state_is_retained_and_comes_before_the_alert_which_is_not(mosquitto
         assert json.loads(kept[topic]).items() >= {"level": "evacuate", "drill": True}.items()
 
 
+def test_lightning_is_published_at_once_and_its_countdown_with_the_wind(
+    mosquitto, host, join, monkeypatch
+):
+    monkeypatch.setattr(mqtt, "RENEW_SECONDS", 600)
+    channel = join()
+    timers = [None, *({"remaining": left, "distance_km": 8} for left in (1800, 1799)), None]
+    with Listener(mosquitto) as listener:
+        for timer in timers:
+            host.present = status() | {"lightning": timer}
+            channel.tick()
+        assert [each["lightning"] for each in listener.on("windguard/state")] == [*timers[:2], None]
+
+
 @pytest.mark.parametrize("end", ["stall", "stop"])
 @pytest.mark.parametrize(("level", "left"), [("normal", "no_data"), ("evacuate", "evacuate")])
 def test_no_calm_outlives_the_monitor(mosquitto, host, join, end, level, left):

@@ -11,11 +11,14 @@ from windguard.monitor.levels import Level
     [
         (Kind.RISE, Level.EVACUATE, 5),
         (Kind.TEST, None, 5),
+        (Kind.LIGHTNING, None, 5),
+        (Kind.LIGHTNING_OVER, None, 5),
         (Kind.RISE, Level.PREPARE, 4),
         (Kind.BLIND, Level.NO_DATA, 4),
         (Kind.FAULT, None, 4),
         (Kind.ACKNOWLEDGED, Level.EVACUATE, 3),
         (Kind.ALL_CLEAR, Level.NORMAL, 3),
+        (Kind.FORECAST, None, 3),
     ],
 )
 def test_priority(ntfy, push, kind, level, priority):

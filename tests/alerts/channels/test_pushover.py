@@ -3,7 +3,7 @@ import pytest
 from tests.support.basics import wait_for
 from tests.support.push_host import alarm, refusal
 from tests.support.push_services import LOST
-from windguard.alerts.alert import Kind
+from windguard.alerts.alert import Kind, Part
 from windguard.alerts.channels import _emergencies
 from windguard.monitor.levels import Level
 
@@ -24,6 +24,28 @@ def test_only_urgent_alarms_are_emergencies(pushover, channel):
     channel.send(alarm(level=Level.WATCH))
     channel.send(alarm(kind=Kind.ALL_CLEAR, level=Level.NORMAL, ticket=None))
     assert [each["priority"] for each in pushover.messages] == ["2", "1", "0"]
+
+
+def test_lightning_passes_quiet_hours_and_needs_no_acknowledgement(pushover, channel):
+    for kind in (Kind.LIGHTNING, Kind.LIGHTNING_OVER, Kind.FORECAST):
+        channel.send(alarm(kind=kind, level=None, ticket=None))
+    sent = [(each["priority"], each.get("sound")) for each in pushover.messages]
+    assert sent == [("1", "siren"), ("1", None), ("0", None)]
+
+
+@pytest.mark.parametrize("kind", [Kind.FALL, Kind.SIGHTED])
+def test_the_ringing_ends_with_the_last_urgent_level_though_nobody_acknowledged(
+    pushover, channel, kind
+):
+    tents = (Part("main tent", "", "", 1), Part("bar", "", "", 2))
+    channel.send(alarm(level=Level.PREPARE, parts=tents))
+    channel.send(alarm("main tent", None, kind=kind, level=Level.WATCH, ticket=None))
+    channel.send(alarm("bar", None, kind=kind, level=Level.PREPARE, ticket=None))
+    polls = pushover.asked("receipts/r")
+    wait_for(lambda: pushover.asked("receipts/r") > polls + 1)
+    assert len(pushover.ringing()) == 1
+    channel.send(alarm("bar", None, kind=kind, level=Level.WATCH, ticket=None))
+    wait_for(lambda: not pushover.ringing())
 
 
 def test_the_receipt_acknowledges(pushover, push, channel):

@@ -4,7 +4,7 @@ import logging
 import secrets
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 
@@ -46,6 +46,10 @@ def _alarms(alert: Alert) -> list[str]:
     return [f"{alert.kind} {alert.level} {part.alarm} {part.structure}" for part in alert.parts]
 
 
+def _structure(alarm: str) -> str:
+    return alarm.split(" ", 3)[-1]
+
+
 class Emergencies:
     """Has a thread of its own, so that no poll delays a send."""
 
@@ -75,6 +79,12 @@ class Emergencies:
         finally:
             emergency.sending = False
             self._save()
+
+    def end_for(self, structures: Container[str]) -> None:
+        """Their danger has passed unacknowledged. One that has no alarm left is cancelled."""
+        for each in self._all:
+            each.alarms = [alarm for alarm in each.alarms if _structure(alarm) not in structures]
+        self._save()
 
     def close(self) -> None:
         """Leaves them ringing: the alarm outlasts the service."""
@@ -108,7 +118,7 @@ class Emergencies:
         with suppress(DeliveryError):
             if now > emergency.started + RING_SECONDS + TRUST_SECONDS:
                 emergency.over = True
-            elif not self._host.is_open(emergency.ticket):
+            elif not (emergency.alarms and self._host.is_open(emergency.ticket)):
                 self._cancel(emergency)
             elif now >= emergency.poll_due:
                 emergency.poll_due = now + POLL_SECONDS

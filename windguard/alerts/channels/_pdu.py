@@ -15,6 +15,7 @@ _SEPTETS = {letter: bytes([code]) for code, letter in enumerate(_BASIC) if code 
     letter: bytes([0x1B, code]) for letter, code in _ESCAPED.items()
 }
 _PLAINER = str.maketrans("‘’‚“”„–—−·×", "'''\"\"\"----x") | {ord("…"): "..."}
+_SPELT_OUT = str.maketrans({"œ": "oe", "Œ": "OE", "«": '"', "»": '"'})
 # The network gives up on a phone after (11 + 1) × 5 minutes; by then the wind is another.
 _VALID_FOR_AN_HOUR = 11
 
@@ -26,6 +27,15 @@ def plain(text: str) -> str:
         for letter in unicodedata.normalize("NFC", text)
     )
     return "".join(letters).translate(_PLAINER)
+
+
+def in_gsm_alphabet(text: str) -> str:
+    """Without the accents that halve what an SMS holds. Unchanged if that is not enough."""
+    bare = "".join(
+        letter if letter in _SEPTETS else unicodedata.normalize("NFD", letter)[0]
+        for letter in text.translate(_SPELT_OUT)
+    )
+    return bare if _is_gsm(bare) else text
 
 
 def count_parts(text: str) -> int:

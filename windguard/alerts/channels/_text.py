@@ -2,6 +2,8 @@
 
 import re
 
+from windguard.alerts.alert import Alert
+
 # Control characters but the line break, halves of surrogate pairs, and what reverses text.
 _UNSAFE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\u202a-\u202e\u2066-\u2069]")
 _CUT = "…"
@@ -23,3 +25,9 @@ def fit(text: str, limit: int, encoding: str = "utf-16-le") -> str:
         ending = _CUT
     start = text.encode(encoding)[: room - len(ending.encode(encoding))]
     return start.decode(encoding, "ignore") + ending
+
+
+def fit_body(alert: Alert, limit: int, encoding: str = "utf-16-le") -> str:
+    body = fit(alert.body, limit, encoding)
+    whole = body == plain(alert.body)
+    return body if whole else fit(alert.with_names_first().body, limit, encoding)

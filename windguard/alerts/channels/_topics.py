@@ -100,8 +100,8 @@ class Topics:
             for each in status["structures"]
         }
         drill = any(state["drill"] for state in states.values())
-        site = {"level": status["level"], "drill": drill, "faults": status["faults"]}
-        return states | {self.site: common | site}
+        site = {key: status[key] for key in ("level", "faults", "lightning")}
+        return states | {self.site: common | site | {"drill": drill}}
 
     def discovery(self, status: dict[str, Any], prefix: str, voice: Voice) -> dict[str, str]:
         """Home Assistant's description of one device for the site, and one for each structure."""

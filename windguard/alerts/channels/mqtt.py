@@ -205,4 +205,8 @@ class Mqtt(Channel):
 def _gist(states: dict[str, dict[str, Any]]) -> list[dict[str, Any]]:
     """What cannot wait for the next renewal when it changes."""
     drifting = {"time", "advice", "faults", *WIND}
-    return [{key: state[key] for key in state.keys() - drifting} for state in states.values()]
+    return [
+        {key: state[key] for key in state.keys() - drifting}
+        | {"lightning": state.get("lightning") is not None}
+        for state in states.values()
+    ]

@@ -10,7 +10,7 @@ from windguard.alerts.alert import LIGHTNING_KINDS, Alert, Kind
 from windguard.alerts.channels import Channel, ChannelSettings, DeliveryError, Host
 from windguard.alerts.channels._http import Answer, Http, WebAddress, encode
 from windguard.alerts.channels._keys import check_key, read_key
-from windguard.alerts.channels._text import fit
+from windguard.alerts.channels._text import fit, fit_body
 from windguard.language import phrase
 from windguard.monitor.levels import Level
 
@@ -60,7 +60,7 @@ class Ntfy(Channel):
         message: dict[str, Any] = {
             "topic": self._topic,
             "title": fit(alert.headline, TITLE_BYTES, "utf-8"),
-            "message": fit(alert.body, MESSAGE_BYTES, "utf-8"),
+            "message": fit_body(alert, MESSAGE_BYTES, "utf-8"),
             "priority": _priority(alert),
         }
         if link := alert.ack_url or alert.page_url:

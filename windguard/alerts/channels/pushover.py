@@ -5,12 +5,12 @@ from typing import Any, Self
 
 from pydantic import SecretStr, model_validator
 
-from windguard.alerts.alert import LIGHTNING_KINDS, Alert, Kind
+from windguard.alerts.alert import LIGHTNING_KINDS, URGENT_LEVELS, Alert, Kind
 from windguard.alerts.channels import Channel, ChannelSettings, DeliveryError, Host
 from windguard.alerts.channels._emergencies import RETRY_SECONDS, RING_SECONDS, Emergencies
 from windguard.alerts.channels._http import Answer, Http, NoAnswerError, WebAddress
 from windguard.alerts.channels._keys import check_key, read_key
-from windguard.alerts.channels._text import fit
+from windguard.alerts.channels._text import fit, fit_body
 from windguard.language import phrase
 from windguard.monitor.levels import Level
 
@@ -50,6 +50,8 @@ class Pushover(Channel):
         self._emergencies = Emergencies(host, http, token)
 
     def send(self, alert: Alert) -> None:
+        if alert.news and not alert.alarming and alert.level not in URGENT_LEVELS:
+            self._emergencies.end_for(alert.structures)
         if not (alert.urgent and alert.ticket):
             loud = alert.alarming or alert.kind in (Kind.FAULT, Kind.TEST, *LIGHTNING_KINDS)
             self._post(alert, priority=HIGH if loud else NORMAL)
@@ -74,7 +76,7 @@ class Pushover(Channel):
     def _post(self, alert: Alert, **more: object) -> dict[str, Any]:
         form = {
             "title": fit(alert.headline, TITLE_LENGTH),
-            "message": fit(alert.body, MESSAGE_LENGTH),
+            "message": fit_body(alert, MESSAGE_LENGTH),
         }
         evacuation = alert.alarming and alert.level is Level.EVACUATE
         if evacuation or alert.kind in (Kind.TEST, Kind.LIGHTNING):

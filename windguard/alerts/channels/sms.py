@@ -140,14 +140,16 @@ def _text_to(modem: Modem, number: str, text: str) -> ModemError | None:
 
 
 def _fit(alert: Alert) -> str:
-    """What does not fit goes in this order: the link, then the end of the details.
+    """What does not fit goes in this order: accents, the link, then the end of the details.
 
-    The action and the time stay, since an SMS can arrive late.
+    The action, the names and the time stay, since an SMS can arrive late.
     """
     text = _pdu.plain(alert.text)
-    for whole in (f"{text}\n{_pdu.plain(alert.ack_url or '')}".rstrip(), text):
+    linked = f"{text}\n{_pdu.plain(alert.ack_url or '')}".rstrip()
+    for whole in (linked, _pdu.in_gsm_alphabet(linked), text, _pdu.in_gsm_alphabet(text)):
         if _fits(whole):
             return whole
+    text = _pdu.in_gsm_alphabet(_pdu.plain(alert.with_names_first().text))
     start, _, time = text.rpartition("\n")
     end = f"...\n{time[-80:]}"
     kept = start[: _MOST_PARTS * 153]

@@ -10,10 +10,12 @@ from windguard.alerts.channels import Channel, ChannelSettings, DeliveryError, H
 from windguard.alerts.channels._bot import Bot, Press
 from windguard.alerts.channels._http import Answer, WebAddress, seconds_to_wait
 from windguard.alerts.channels._keys import check_key, read_key
-from windguard.alerts.channels._text import fit
+from windguard.alerts.channels._text import fit, fit_body
 from windguard.language import phrase
 
 MESSAGE_LENGTH = 4096
+HEADLINE_LENGTH = 250
+BODY_LENGTH = MESSAGE_LENGTH - HEADLINE_LENGTH - 1
 
 
 class Settings(ChannelSettings):
@@ -58,7 +60,7 @@ class Telegram(Channel):
     def send(self, alert: Alert) -> None:
         # No parse_mode, so that every character is only text.
         message: dict[str, Any] = {
-            "text": fit(alert.text, MESSAGE_LENGTH),
+            "text": f"{fit(alert.headline, HEADLINE_LENGTH)}\n{fit_body(alert, BODY_LENGTH)}",
             "link_preview_options": {"is_disabled": True},
         }
         if alert.ticket and self._users:
