@@ -102,6 +102,10 @@ def test_the_routes_keep_their_roles_and_limits(site, webhook):
     older = history(site, before=history(site, limit=1).json()["next"]).json()
     assert (older["alerts"][-1]["id"], older["next"]) == (test, None)
 
+    site.site.write_text(site.site.read_text().replace('id = "Bob"', 'id = "Cas"'))
+    wait_for(lambda: "site_changed" in [event["type"] for event in site.events()])
+    assert [each["channel"] for each in history(site).json()["channels"]] == ["Ann", "Cas"]
+
 
 def test_before_the_gates_open_by_touch(site, weather, phone):
     def tap(name, confirm):

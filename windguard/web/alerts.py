@@ -84,18 +84,25 @@ def _alert(alert: StoredAlert, types: Mapping[str, str]) -> object:
     }
 
 
+def _types(service: Service) -> dict[str, str]:
+    """Looked up for each request, since the site file may change."""
+    return {name: config.type for name, config in by_id(service.site.alerts).items()}
+
+
+def _channels(types: Mapping[str, str]) -> list[dict[str, str]]:
+    return [{"channel": name, "type": kind} for name, kind in types.items()]
+
+
 def alert_routes(service: Service, gate: Gate) -> APIRouter:
     router = APIRouter()
-    types = {name: config.type for name, config in by_id(service.site.alerts).items()}
-    channels = [{"channel": name, "type": kind} for name, kind in types.items()]
     tested_at = -math.inf
 
     def page_of_alerts(paging: Paging) -> JSONResponse:
         found = queries.alerts(service.database, paging.before, paging.limit + 1)
-        page = found[: paging.limit]
+        page, types = found[: paging.limit], _types(service)
         alerts = [_alert(alert, types) for alert in page]
         following = page[-1].position if found[len(page) :] else None
-        return JSONResponse({"alerts": alerts, "next": following, "channels": channels})
+        return JSONResponse({"alerts": alerts, "next": following, "channels": _channels(types)})
 
     @router.get("/alerts")
     async def alerts(request: Request) -> JSONResponse:
@@ -107,7 +114,7 @@ def alert_routes(service: Service, gate: Gate) -> APIRouter:
         nonlocal tested_at
         user = await gate.admit(request, Role.OFFICER)
         await read_body(request, Table)
-        if not channels:
+        if not (channels := _channels(_types(service))):
             raise RequestError(409, phrase("alert.no_channels"))
         wait = math.ceil(max(0.0, tested_at + TEST_EVERY_SECONDS - time.monotonic()))
         if wait:
