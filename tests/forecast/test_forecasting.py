@@ -12,6 +12,7 @@ from tests.support.forecasts import HOUR, met_norway, open_meteo, stamp
 from tests.support.service import site_text
 from windguard.forecast.periods import Period
 from windguard.forecast.typed import NotStoredError
+from windguard.monitor.commands import ThunderHeard
 from windguard.monitor.grounds import Bounds
 from windguard.service import Service, core
 from windguard.service.forecast_limits import station_limits
@@ -130,6 +131,68 @@ def test_a_provider_that_fails_is_a_fault(running, provider):
     provider.status = 403
     with running(provider.table()) as service:
         assert wait_for(lambda: faults(service)) == ["forecast:none"]
+
+
+def test_a_clock_that_jumps_under_a_typed_forecast_is_a_fault(running):
+    with running() as service:
+        clock, now = service.forecasting.clock, time.time()
+        service.forecasting.enter(Period(now + 5 * HOUR, now + 6 * HOUR, *STORM), "Ann")
+        wait_for(lambda: card(service)["forecast"])
+        assert faults(service) == []
+        clock.set(now + 9 * HOUR)
+        assert wait_for(lambda: faults(service)) == ["forecast:jump"]
+        wait_for(lambda: not card(service)["forecast"])
+        clock.set(now)
+        assert wait_for(lambda: card(service)["forecast"])["start"] == stamp(now + 5 * HOUR)
+
+
+def test_a_lost_typed_forecast_is_a_fault_and_its_level_stands(running, tmp_path):
+    now = time.time()
+    with running() as service:
+        service.forecasting.enter(Period(now, now + HOUR, *STORM), "Ann")
+        wait_for(lambda: card(service)["level"] == "prepare")
+    (tmp_path / "data" / "forecast-typed.json").write_bytes(b"\0" * 80)
+    with running() as service:
+        assert wait_for(lambda: faults(service)) == ["forecast:lost"]
+        assert card(service)["level"] == "prepare"
+        service.forecasting.enter(Period(now, now + HOUR, *STORM), "Ann")
+        wait_for(lambda: not faults(service))
+
+
+def test_a_fetched_forecast_that_cannot_be_saved_still_counts(running, provider, tmp_path):
+    (tmp_path / "data" / "forecast-fetched.new").mkdir(parents=True)
+    provider.body = met_norway(this_hour(), [STORM] * 9)
+    with running(provider.table()) as service:
+        wait_for(lambda: card(service)["level"] == "prepare")
+        assert wait_for(lambda: faults(service)) == ["forecast:unsaved"]
+
+
+def test_the_unsaved_fault_ends_with_the_forecast_that_it_was_about(running, tmp_path):
+    (tmp_path / "data" / "forecast-told.new").mkdir(parents=True)
+    with running() as service:
+        key = service.forecasting.enter(Period(time.time(), time.time() + HOUR, *STORM), "Ann")
+        assert wait_for(lambda: faults(service)) == ["forecast:unsaved"]
+        service.forecasting.withdraw(key, "Ann")
+        wait_for(lambda: not faults(service), 5)
+
+
+def test_nobody_is_sent_to_fit_belts_under_lightning(running):
+    now = time.time()
+    with running() as service:
+        service.forecasting.enter(Period(now + 600, now + HOUR, *GALE), "Ann")
+        assert wait_for(lambda: card(service)["forecast"])["text"].endswith("fit them now.")
+        service.command(ThunderHeard(), "Ann")
+        wait_for(lambda: card(service)["forecast"]["text"].startswith("The limit is expected"), 5)
+
+
+def test_a_forecast_of_gusts_alone_counts_against_a_limit_on_the_mean_alone(running):
+    now = time.time()
+    with running('[[structures]]\nid = "castle"\nmean_limit = "10 m/s"') as service:
+        service.forecasting.enter(Period(now, now + HOUR, None, 30), "Ann")
+        wait_for(lambda: card(service)["forecast"])
+        assert card(service, 1)["level"] == "prepare"
+        assert "estimated from the gusts" in card(service, 1)["forecast"]["text"]
+        assert "estimated" not in card(service)["forecast"]["text"]
 
 
 def test_an_officers_lower_limit_lowers_the_forecasts_by_the_same_share(tmp_path):

@@ -1,5 +1,6 @@
 """Forecast wind, and when it is over a limit. Times are Unix seconds."""
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -23,8 +24,14 @@ class Period(NamedTuple):
         """A missing gust is not a calm: it is estimated from the mean."""
         return (self.mean or 0.0) * STATION_GUST_FACTOR if self.gust is None else self.gust
 
+    def lacks_mean_for(self, limit: Bounds) -> bool:
+        """Nor is a missing mean a calm, where the only limit is on the mean."""
+        return self.mean is None and limit.gust == math.inf
+
     def load(self, limit: Bounds) -> float:
-        return limit.load(self.likely_gust, self.mean or 0.0)
+        gust = self.likely_gust
+        mean = gust / STATION_GUST_FACTOR if self.lacks_mean_for(limit) else self.mean
+        return limit.load(gust, mean or 0.0)
 
 
 class Exceedance(NamedTuple):

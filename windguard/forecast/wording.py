@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, tzinfo
 
-from windguard.forecast.periods import Exceedance
+from windguard.forecast.periods import Exceedance, Period
 from windguard.language import Phrase, phrase
+from windguard.monitor.grounds import Bounds
 from windguard.monitor.specs import StateSpec, StructureSpec
 
 LEAST_TIME_FOR_WORK = 1800.0
@@ -48,3 +49,13 @@ class Wording:
         if holds_until(best) < over.end:
             return phrase("forecast.even_then", said=said, start=self.when(holds_until(best)))
         return said
+
+
+def with_estimates(said: Phrase, periods: Sequence[Period], limit: Bounds) -> Phrase:
+    """Says so if only an estimated speed puts these periods over the limit."""
+    causes = [period for period in periods if period.load(limit) >= 1]
+    if all(period.gust is None for period in causes):
+        return phrase("forecast.estimated", said=said)
+    if all(period.lacks_mean_for(limit) for period in causes):
+        return phrase("forecast.estimated_mean", said=said)
+    return said

@@ -17,7 +17,7 @@ from windguard.forecast.fetcher import Fetcher
 from windguard.forecast.kept import Kept
 from windguard.forecast.periods import HOUR, HOURS_AHEAD, Exceedance, Period, exceedances, within
 from windguard.forecast.typed import Typed
-from windguard.forecast.wording import ByState, Wording
+from windguard.forecast.wording import ByState, Wording, with_estimates
 from windguard.language import Phrase, phrase, verbatim
 from windguard.monitor.events import Event
 from windguard.monitor.expected import Spell
@@ -109,6 +109,8 @@ class Forecasting(Advisor):
             latest,
             typed,
             wall // 60,
+            monitor.level,
+            monitor.lightning(now) is None,
             monitor.limits() if latest or typed else None,
         )
         if grounds != self._reviewed:
@@ -154,16 +156,14 @@ class Forecasting(Advisor):
         wording = Wording(wall, site.voice.zone, site.rules.forecast_lead)
 
         def say(view: StructureView, spell: Exceedance) -> str:
-            # Nobody works on a structure during its evacuation.
-            if view.level is Level.EVACUATE and not view.drill:
+            # Nobody works on a structure during its evacuation, or under lightning.
+            if monitor.lightning(now) or (view.level is Level.EVACUATE and not view.drill):
                 said = wording.plain(spell)
             else:
                 said = wording.advice(spell, self._specs[view.id], found[view.id])
-            limit = limits[view.id][view.state]
-            causes = (p for p in within(periods, *spell) if p.load(limit) >= 1)
-            if all(period.gust is None for period in causes):
-                said = phrase("forecast.estimated", said=said)
-            return site.voice.say(said)
+            return site.voice.say(
+                with_estimates(said, within(periods, *spell), limits[view.id][view.state])
+            )
 
         prospects, told = {}, {}
         alerts: dict[str, list[StructureView]] = {}
@@ -200,7 +200,7 @@ class Forecasting(Advisor):
             found["jump"] = phrase("forecast.clock_jumped")
         if self.typed.kept.lost:
             found["lost"] = phrase("forecast.lost")
-        if self.fetcher.kept.unsaved or self._told.unsaved:
+        if (latest and self.fetcher.kept.unsaved) or (self.prospects and self._told.unsaved):
             found["unsaved"] = phrase("forecast.unsaved")
         return [Fault(f"forecast:{key}", text) for key, text in found.items()]
 
