@@ -115,3 +115,12 @@ def test_readings_without_times_need_a_rate(site, tmp_path):
     changes, summary = replay(site, path, "--rate", "1")
     assert (changes[-1]["time"], summary["rejected"]) == ("1970-01-01T00:00:03Z", 12)
     assert "evacuate" in windguard("replay", site, path, "--rate", "1").stdout
+
+
+def test_json_that_is_newest_first_is_turned_round(site, tmp_path):
+    speeds = {"18:30": 2, "18:20": 15, "18:10": 3, "18:00": 2}
+    items = [{"time": f"2024-07-13T{clock}Z", "speed_ms": speed} for clock, speed in speeds.items()]
+    (tmp_path / "wind.json").write_text(json.dumps(items))
+    changes, summary = replay(site, tmp_path / "wind.json")
+    assert [c["time"] for c in changes if c["level"] == "evacuate"] == ["2024-07-13T18:20:00Z"]
+    assert summary["max_gust"] == 15

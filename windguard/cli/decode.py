@@ -34,7 +34,8 @@ def command(
     rows = ["time,speed_ms,gust_ms,direction_deg\n"]
     count = 0
     rejected: Counter[Rejected] = Counter()
-    with reading(file, FileOptions(format, unit, timezone, date_order, talker, columns)) as items:
+    options = FileOptions(format, unit, timezone, date_order, talker, columns)
+    with reading(file, options, as_saved=True) as items:
         for item in items:
             if isinstance(item, Rejected):
                 rejected[item] += 1

@@ -10,7 +10,7 @@ import typer
 
 from windguard.monitor.readings import Reading, Rejected
 from windguard.sensors import plugins
-from windguard.sensors.files import FileOptions, read_file
+from windguard.sensors.files import FileOptions, oldest_first, read_file
 
 _LONG_FILE_BYTES = 1_000_000
 
@@ -57,11 +57,14 @@ ColumnsOption = Annotated[
 
 
 @contextmanager
-def reading(path: Path, options: FileOptions) -> Iterator[Iterator[Reading | Rejected]]:
+def reading(
+    path: Path, options: FileOptions, *, as_saved: bool = False
+) -> Iterator[Iterator[Reading | Rejected]]:
     """The file's readings. What was assumed or left out goes to standard error afterwards."""
     notes: list[str] = []
     with _progress_bar(path) as progress:
-        yield read_file(path, options, progress, notes.append)
+        items = read_file(path, options, progress, notes.append)
+        yield items if as_saved else oldest_first(path, items, notes.append)
     for note in notes:
         print(note, file=sys.stderr)
 

@@ -1,6 +1,7 @@
 """Reads a capture or a record of wind, in any format, without holding it in memory."""
 
 from collections.abc import Callable, Iterator
+from itertools import chain, islice, pairwise
 from pathlib import Path
 from types import ModuleType
 
@@ -10,13 +11,15 @@ from windguard.sensors import plugins
 from windguard.sensors.formats import table
 from windguard.sensors.tables import workbook
 from windguard.sensors.tables.columns import EXAMPLE
+from windguard.sensors.tables.order import MOST_UNORDERED_ROWS
 from windguard.sensors.times import UnsettledError
 from windguard.sensors.windfile import FileOptions, WindFile
 
-__all__ = ["FileOptions", "read_file"]
+__all__ = ["FileOptions", "oldest_first", "read_file"]
 
 _GENERAL = {"json", "number", "table"}
 _BINARY_HEAD = 4096
+_ITEMS_FOR_ORDER = 200
 _IMPOSSIBLE = Rejected(Flaw.IMPOSSIBLE, "negative, not a number, or above 75 m/s")
 
 
@@ -35,6 +38,21 @@ def read_file(
     if workbook.is_workbook(file):
         return _from_workbook(file)
     return _checked(file, _format(file))
+
+
+def oldest_first(
+    path: Path, items: Iterator[Reading | Rejected], note: Callable[[str], None]
+) -> Iterator[Reading | Rejected]:
+    """Turns round what was saved newest first, as web services give their JSON and METARs."""
+    first = list(islice(items, _ITEMS_FOR_ORDER))
+    times = [item.time for item in first if isinstance(item, Reading) and item.time]
+    if sum(b < a for a, b in pairwise(times)) <= sum(b > a for a, b in pairwise(times)):
+        return chain(first, items)
+    held = first + list(islice(items, MOST_UNORDERED_ROWS))
+    if len(held) > MOST_UNORDERED_ROWS:
+        raise UserError(f"{path}: over a million readings are newest first; save them oldest first")
+    note("The readings were newest first, and were turned round")
+    return reversed(held)
 
 
 def _from_workbook(file: WindFile) -> Iterator[Reading | Rejected]:
