@@ -8,7 +8,9 @@ from windguard.sensors.config import parse_sensor
 from windguard.sensors.feed import Feed
 
 
-def test_a_link_that_floods_is_opened_anew_so_that_no_backlog_passes_for_live_wind():
+def test_a_link_that_floods_is_opened_anew_so_that_no_backlog_passes_for_live_wind(monkeypatch):
+    monkeypatch.setattr("windguard.sensors.feed._CPU_BURST_SECONDS", 0.1)
+    monkeypatch.setattr("windguard.sensors.feed._LONGEST_BACKLOG_SECONDS", 0.5)
     heard = []
     with socket.create_server(("127.0.0.1", 0)) as server:
 

@@ -30,6 +30,9 @@ def read(tmp_path):
         "sep=;\nWind\nTime;Speed_MS;Gust (m/s);Direction\n13.07.2024 18:20;5,5;9;240",
         '"gust_ms"\t"time"\t"speed_ms"\t"dir"\n"9"\t"13 Jul 2024 20:20 +0200"\t"5,5"\t"240"',
         '{"time": 1720894800, "speed_ms": 5.5, "gust_ms": 9, "direction": 240}',
+        '{"date": "2024-07-13", "time": "18:20", "speed_ms": 5.5, "gust_ms": 9, "dir": 240}',
+        '{"time": 202407131820, "wind_speed": 5.5, "wind_speed_unit": "m/s", "wind_gusts": 9, '
+        '"wind_dir": 240, "speed": 0.1}',
         '[\n{"time": "2024-07-13T18:20Z",\n"speed": 5.5, "gust": 9, "dir": 240, "unit": "m/s"}\n]',
     ],
 )

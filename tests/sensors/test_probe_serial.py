@@ -107,7 +107,8 @@ def test_the_unit_of_a_maximet_is_asked(device):
     assert (found.format, found.unscaled, found.questions[-1].key) == ("gill", True, "unit")
 
 
-def test_silent_devices_are_asked_but_never_sent_a_star(device):
+def test_silent_devices_are_asked_but_never_sent_a_star(device, monkeypatch):
+    monkeypatch.setattr(line, "SILENT_SECONDS", 1.0)
     davis = device(19200, answers={b"\n": b"\n\r", b"L": b"\x06" + loop_packet(40, 255) * 3})
     vaisala = device(19200, answers={b"0R1": VAISALA})
     cups = device(

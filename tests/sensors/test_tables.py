@@ -64,6 +64,16 @@ KINDS = {
     "resaved": "TOA5,MET,46385,1,DataOut\nTIMESTAMP,RECORD,Gain,WS_ms_Mean,Wdir_Mean,WS_ms_Max\n"
     "7/13/2024 18:00,1,2,5,270,9",
     "note": 'time,note,speed_ms,gust_ms,dir\n2024-07-13 18:00,"two\nlines",5,9,270',
+    "open-meteo": "latitude,utc_offset_seconds,timezone\n52.5,7200,Europe/Berlin\n\n"
+    "time,wind_speed_10m (m/s),wind_gusts_10m (m/s),wind_direction_10m\n2024-07-13T20:00,5,9,270",
+    "weathercloud": "Date;Wspdhi (m/s);Wspdavg (m/s);Wdiravg (°)\n2024-07-13 18:00;9;5;270",
+    "merged": ",Wind speed (m/s),,,Direction\nTime,Min,Avg,Max,\n2024-07-13 18:00,1,5,9,270",
+    "it": "Data;Ora;Velocità vento (m/s);Raffica (m/s);Direzione vento\n13/07/2024;18:00;5;9;O",
+    "half": "Date,Time,AM/PM,speed_ms,gust_ms,dir\n2024-07-13,6:00,PM,5,9,270",
+    "uhr": "Datum;Uhrzeit;Wind (m/s);Sturmböen (m/s);Richtung\n13.07.24;18:00 Uhr;5;9;W",
+    "year first": "Time (YY/MM/DD),speed_ms,gust_ms,dir\n24/07/13 18:00,5,9,270",
+    "unit columns": "time,Temp,Unit,Wind,Unit,Gust,Unit,dir\n"
+    "2024-07-13 18:00,20,C,5,m/s,32.4,km/h,270",
 }
 
 
@@ -115,12 +125,62 @@ def test_columns_by_name_or_number(read, text, columns):
         ("time,a,b\n2024-07-13,1,2", {"columns": "wind=a"}, "not understood"),
         ("time,speed_ms\n18:00,5", {}, "not a date"),
         (KINDS["knmi"] + "\n 270,20240713,18,1,1,1,1", {}, "--device"),
+        ("Wind accuracy 0.1 m/s\ntime,Wind,Gust\n2024-07-13,18,32", {}, "--unit"),
+        ("time,Wind (Bft)\n2024-07-13,5", {"columns": "speed=2", "unit": "m/s"}, "Beaufort"),
+        ("time,Wind (Bft)\n2024-07-13 18:00,5", {"unit": "m/s"}, "Beaufort"),
+        ("time,a,b\n2024-07-13 18:00,5,9", {"unit": "m/s"}, "--columns"),
+        ("2024-07-13 18:00,5,9", {"unit": "m/s"}, "--columns"),
+        ("time,sensor,speed_ms\n2024-07-13,mast,15\n2024-07-13,tent,1", {}, "--device"),
+        (KINDS["knmi"], {"talker": "270"}, "'270' is not in it"),
+        ("time,speed_ms\n2024-07-13,5\ntime,speed_kmh\n2024-07-14,18", {}, "line 3: another"),
+        (KINDS["nl"] + "\nDatum;Tijd;Windstoot (km/u);Windsnelheid (km/u)", {}, "another header"),
         ("PK\x03\x04broken", {}, "damaged workbook"),
     ],
 )
 def test_what_cannot_be_known_is_refused(read, text, options, said):
     with pytest.raises(UserError, match=said):
         read(text, **options)
+
+
+@pytest.mark.parametrize(
+    ("unit", "cell"),
+    [
+        ("m/s x10", "90"),
+        ("0.01 m/s", "900"),
+        ("ft/s", "29.53"),
+        ("ft/min", "1,772"),
+        ("m/s, resolution 0.1", "9"),
+        ("m/s ±0.1", "9"),
+        ("m/s at 0.1 m", "9"),
+        ("m/s, CR10X 10", "9"),
+    ],
+)
+def test_a_scale_is_told_from_other_figures(read, unit, cell):
+    (wind,) = read(f'time,"Gust ({unit})"\n2024-07-13 18:00,"{cell}"')
+    assert wind.gust == pytest.approx(9, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("zone", "clock"), [("UTC−4", "14:00"), ("UTC + 2", "20:00"), ("GMT+5.5", "23:30")]
+)
+def test_offsets_in_the_header(read, zone, clock):
+    assert read(f"Time ({zone}),speed_ms\n2024-07-13 {clock},5")[0].time == TIME
+
+
+def test_a_direction_in_radians(read):
+    (wind,) = read("time,speed_ms,Wind direction (rad)\n2024-07-13 18:00,5,4.7124")
+    assert wind.direction == pytest.approx(270, abs=0.01)
+
+
+@pytest.mark.parametrize("kind", ["toa5", "knmi", "ndbc", "aligned", "merged", "smhi", "zone"])
+def test_joined_files_with_the_same_header_are_one_table(read, kind):
+    items = read(f"{KINDS[kind]}\n{KINDS[kind]}")
+    assert [item.gust for item in items if isinstance(item, Reading)] == pytest.approx([9, 9])
+
+
+def test_a_clock_that_was_not_found_is_pointed_out(read):
+    read("Date,When,speed_ms\n2024-07-13,noon,5\n2024-07-13,dusk,6")
+    assert "no clock was found" in " ".join(read.notes)
 
 
 def test_one_station_of_several(read):

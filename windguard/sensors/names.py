@@ -10,10 +10,10 @@ _ROLES = {
     for role, names in {
         "time": "time timestamp datetime date ts timeutc",
         "speed": "speed windspeed wind ws windavg",
-        "gust": "gust windgust gustspeed windgustspeed windmax",
+        "gust": "gust windgust gustspeed windgustspeed windmax windgusts windspeedgust",
         "direction": "direction dir winddir winddirection wd directiondeg winddirdeg "
         "winddirectiondeg",
-        "unit": "unit units speedunit",
+        "unit": "unit units speedunit windspeedunit",
     }.items()
     for name in names.split()
 }

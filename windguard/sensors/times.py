@@ -12,7 +12,7 @@ _CLOCK = (
 )
 _DATE = r"(?P<a>\d{1,4}|[A-Z]{3,9})[-/. ]+(?P<b>\d\d?|[A-ZÄÉÛ]{3,9})[-/., ]+(?P<c>\d{1,4})"
 _WEEKDAY = r"(?:(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*,? )?"
-_WRITTEN = re.compile(f"{_WEEKDAY}{_DATE}{_CLOCK}?", re.IGNORECASE)
+_WRITTEN = re.compile(f"{_WEEKDAY}{_DATE}{_CLOCK}?(?: ?(?:Uhr|uur|hrs|h))?", re.IGNORECASE)
 _UNIX = r"\d{13}|\d{9,10}(?:\.\d+)?"
 _IS_UNIX = re.compile(_UNIX).fullmatch
 _IS_SERIAL_DAY = re.compile(r"[2-6]\d{4}(?:[.,]\d+)?").fullmatch

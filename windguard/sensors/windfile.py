@@ -1,5 +1,6 @@
 """A file of wind as a format sees it: decoded lines, and what the user said about them."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from copy import copy
@@ -64,6 +65,11 @@ class WindFile:
         if self.unit is None:
             raise self.error("its speeds have no unit; add --unit m/s, or km/h, mph or kn")
         return self.unit
+
+    def refuse_beaufort(self, heading: str) -> None:
+        """Forces look like speeds, and would be read far too low."""
+        if re.search(r"(?<![a-z])(bft|beaufort)\W*$", heading, re.IGNORECASE):
+            raise self.error(f"{heading[:40]!r} is in Beaufort; export speeds, such as m/s")
 
     @contextmanager
     def open(self) -> Iterator[TextIO]:

@@ -27,6 +27,9 @@ from windguard.units import Unit, parse_unit
 _NO_FIELD = Rejected(Flaw.INVALID, "no speed field; check speed_field")
 _BAD_TIME = Rejected(Flaw.GARBLED, "the time or age cannot be read")
 _FIELD = re.compile(r'\s*(?:\[\s*)?\{\s*"|\s*"[^"]*"\s*:')
+_OF_WIND = re.compile("wind.", re.IGNORECASE).match
+_BARE_CLOCK = re.compile(r"\d\d?:\d\d").match
+_COMPACT_TIME = re.compile(r"(20\d{6})(\d{4}|\d{6})").fullmatch
 
 # For each role, the value as text and the unit that the field's name states.
 _Fields = dict[str, tuple[str, Unit | None]]
@@ -99,13 +102,16 @@ def _text(value: Any) -> str:
 
 def _usual_fields(item: dict[str, Any], *, nested: bool = False) -> _Fields:
     fields: _Fields = {}
-    for name, value in item.items():
+    # The last one wins: beside "wind_speed", a bare "speed" is that of a boat or a fan.
+    for name, value in sorted(item.items(), key=lambda field: bool(_OF_WIND(field[0]))):
         role, unit = meaning(name[:64])
         if isinstance(value, dict):
             if role == "speed" and not nested:  # {"wind": {"speed": 5}}
                 fields |= _usual_fields(value, nested=True)
         elif role and (role not in fields or name.casefold() != "date"):
             fields[role] = (_text(value), unit)
+    if "date" in item and _BARE_CLOCK(clock := fields["time"][0] if "time" in fields else ""):
+        fields["time"] = (f"{_text(item['date'])} {clock}", None)
     return fields
 
 
@@ -133,6 +139,8 @@ def _wind(fields: _Fields, default_unit: Callable[[], Unit], times: Times) -> De
 
 
 def _time(text: str, times: Times) -> datetime | None:
+    if compact := _COMPACT_TIME(text):
+        return times.parse(f"{compact[1]}T{compact[2]}")
     if text.replace(".", "", 1).isdecimal():
         return unix_time(float(text))
     return times.parse(text) if text else None

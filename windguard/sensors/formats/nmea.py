@@ -159,4 +159,6 @@ def score(lines: list[str]) -> int:
 
 def read(file: WindFile) -> Iterator[Decoded]:
     settings = Settings(talker=file.options.talker or None)
+    if not any(isinstance(line, str) and _WIND.search(line) for line in file.lines(quietly=True)):
+        file.note("It holds none of the wind sentences MWV, VWR, MWD, MDA and VWT")
     return read_chosen(file, Decoder(settings), Decoder(settings))

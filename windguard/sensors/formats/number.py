@@ -51,10 +51,18 @@ def _decode(text: str, unit: Unit, averaged: bool = False) -> Decoded:
 
 
 def score(lines: list[str]) -> int:
-    return sum(bool(NUMBER_AND_UNIT.fullmatch(split_prefix(line)[1].strip('"'))) for line in lines)
+    return sum(map(_is_one_number, lines))
+
+
+def _is_one_number(line: str) -> bool:
+    text = split_prefix(line)[1]
+    # After a time and a comma, "5,9" is two cells of a table.
+    two_cells = line.removesuffix(text).rstrip().endswith(",") and "," in text and text[0] != '"'
+    return not two_cells and bool(NUMBER_AND_UNIT.fullmatch(text.strip('"')))
 
 
 def read(file: WindFile) -> Iterator[Decoded]:
+    file.refuse_beaufort(file.head[0])
     unit = file.needed_unit()
     for line in file.stamped_lines():
         if isinstance(line, Rejected):

@@ -6,7 +6,7 @@ from itertools import islice
 from windguard.sensors.decoding import LONGEST_MESSAGE, Decoded
 from windguard.sensors.tables import plain
 from windguard.sensors.tables.cells import BLANKS
-from windguard.sensors.tables.clock import zone_of
+from windguard.sensors.tables.clock import lacks_a_clock, zone_of
 from windguard.sensors.tables.columns import ABSENT, EXAMPLE, choose, fit, parse_option
 from windguard.sensors.tables.header import HEADER_WITHIN, Header, find_header
 from windguard.sensors.tables.order import in_time_order
@@ -41,6 +41,10 @@ def read(file: WindFile) -> Iterator[Decoded]:
     if plain.is_plain(table):
         return plain.read(table)
     file.note(_what_is_read(table))
+    if lacks_a_clock(header, table.columns.time):
+        file.note('Rows share a date and no clock was found. Name it, as in --columns "time=1+2"')
+    if file.options.talker and not header.having("station"):
+        file.note("No column names a station or a sensor, so --device was not used")
     if zone := zone_of(header, table.columns.time):
         file.times.zone = zone
         unused = "; --timezone was not used" if file.options.timezone else ""

@@ -8,7 +8,7 @@ from windguard.monitor.readings import HIGHEST_POSSIBLE_SPEED
 from windguard.sensors.decoding import NUMBER_AND_UNIT, parse_direction, parse_number
 from windguard.sensors.tables.vocabulary import Measure
 from windguard.sensors.times import UnsettledError
-from windguard.units import parse_unit
+from windguard.units import Unit, parse_unit
 
 BLANKS = " "
 """The separator of a table whose columns are lined up with spaces."""
@@ -45,6 +45,8 @@ def speed(text: str, measure: Measure | None) -> float | None:
         return None
     if text.casefold() == "calm":
         return 0.0
+    if measure and measure.unit is Unit.FPM and re.fullmatch(r"[1-9]\d?,\d{3}(\.\d+)?", text):
+        text = text.replace(",", "")  # In this unit alone, wind runs into the thousands.
     try:
         number = parse_number(text)
     except ValueError:

@@ -3,7 +3,9 @@
 import re
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from itertools import pairwise
 
+from windguard.sensors.tables.cells import split
 from windguard.sensors.tables.header import Header
 from windguard.sensors.tables.vocabulary import is_of_an_extreme
 from windguard.sensors.times import is_written_date
@@ -11,17 +13,36 @@ from windguard.sensors.times import is_written_date
 Stamp = Callable[[list[str]], str]
 
 _PARTS = ("year", "month", "day", "hour", "minute", "second")
-_CLOCK = re.compile(r"\d\d?[:h]\d\d(:\d\d([.,]\d+)?)?\s*([ap]\.?(m\.?)?|utc|z|[-+][\d:]+)?", re.I)
+_CLOCK = re.compile(
+    r"\d\d?[:h]\d\d(:\d\d([.,]\d+)?)?\s*([ap]\.?(m\.?)?|utc|z|[-+][\d:]+|uhr|uur|h|hrs)?", re.I
+)
+_HALF_OF_DAY = re.compile(r"[ap]\.?m\.?", re.IGNORECASE).fullmatch
+_YEAR_FIRST = re.compile(r"(?<!y)yy\W?mm\W?dd", re.IGNORECASE).search
 _HOURS = re.compile(r"\d{1,4}(\s*UTC)?|\d\d?\.\d\d").fullmatch
 _COMPACT = re.compile(
     r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-2]\d|3[01])(?:[ T]?([01]\d|2[0-4]):?(\d\d)?(\d\d)?)?(\.0)?"
 )
 # A spreadsheet gives a bare date the time of midnight.
 _MIDNIGHT = re.compile(r"[ T]00:00(:00)?$")
-_ZONE = re.compile(r"(?<![a-z])(?:UTC|GMT)(?![a-z])\s*(?:([-+])(\d\d?):?(\d\d)?)?", re.I)
+_ZONE = re.compile(
+    r"(?<![a-z])(?:UTC|GMT)(?![a-z])\s*(?:([-+−–]) ?(\d\d?)(?:[:.]?(\d\d)|[.,](5))?)?", re.I
+)
 
 
 def time_columns(header: Header) -> list[int]:
+    columns = _date_and_clock(header)
+    following = [at + 1 for at in columns[-1:] if header.values(at + 1)]
+    return columns + [at for at in following if _mostly(header, at, _HALF_OF_DAY)]
+
+
+def lacks_a_clock(header: Header, columns: list[int]) -> bool:
+    """True if rows share a bare date, so that their clock is in a column that was not found."""
+    dates = header.values(columns[0]) if len(columns) == 1 else []
+    bare = all(is_written_date(text) and not _has_clock(text) for text in dates)
+    return bare and len(set(dates)) < len(dates) and not header.having("station")
+
+
+def _date_and_clock(header: Header) -> list[int]:
     """The cells decide, as names vary more than dates do; a name breaks the tie."""
     named = header.having("time")
     others = [at for at, name in enumerate(header.names) if not is_of_an_extreme(name)]
@@ -72,22 +93,31 @@ def _has_clock(text: str) -> bool:
 
 def zone_of(header: Header, columns: list[int]) -> tzinfo | None:
     """The zone that the header states for these columns."""
+    titles = [split(line, header.separator) for line in header.titles if line.strip(",; \t")]
+    for names, values in pairwise(titles):  # As Open-Meteo writes it.
+        seconds = dict(zip(names, values, strict=False)).get("utc_offset_seconds", "")
+        if re.fullmatch(r"-?[0-5]?\d{1,4}", seconds):
+            return timezone(timedelta(seconds=int(seconds)))
     stated = [f"{header.names[at]} {header.below[at]}" for at in columns]
     stated += [line for line in header.titles if re.match(r"\W*time ?zone", line, re.I)]
     match = _ZONE.search(" ".join(stated))
     if not match or not match[1] or int(match[2]) > 14:
         return UTC if match or header.service else None
-    offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
-    return timezone(-offset if match[1] == "-" else offset)
+    offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0) + 30 * bool(match[4]))
+    return timezone(offset if match[1] == "+" else -offset)
 
 
 def stamp_of(header: Header, columns: list[int]) -> Stamp:
     if not columns:
         return lambda _: ""
-    first = columns[0]
+    first, last = columns[0], columns[-1]
+    if len(columns) > 1 and _mostly(header, last, _HALF_OF_DAY):
+        before = stamp_of(header, columns[:-1])
+        return lambda row: f"{before(row)} {row[last].strip()}"
+    year_first = _YEAR_FIRST(f"{header.names[first]} {header.below[first]}")
     in_parts = len(columns) >= 3 and _mostly(header, first, re.compile(r"\d{1,4}(\.0)?").fullmatch)
     compact = _mostly(header, first, _compact)
-    if len(columns) == 1 and not compact:
+    if len(columns) == 1 and not compact and not year_first:
         return lambda row: row[first].strip()
     rest = columns[3 if in_parts else 1 :]
     # Beside 0030 or 1330, a bare 10 is ten past midnight.
@@ -99,6 +129,8 @@ def stamp_of(header: Header, columns: list[int]) -> Stamp:
             date = f"{('19' if year >= '70' else '20') * (len(year) == 2)}{year}-{month}-{day}"
         else:
             date = row[first].strip()
+            if year_first and re.match(r"\d\d[-/.]", date):
+                date = f"{'19' if date >= '70' else '20'}{date}"
         if compact and (match := _compact(date)):
             year, month, day, hour, minute, second, _ = match.groups("00")
             date = f"{year}-{month}-{day} {hour}:{minute}:{second}"

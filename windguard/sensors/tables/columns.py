@@ -85,6 +85,8 @@ def choose(file: WindFile, header: Header, asked: dict[str, str]) -> Columns:
     speed = column("speed", prefer_mean=gust != ABSENT)
     if speed == gust == ABSENT:
         raise file.error(f"no column is named as wind; add {EXAMPLE}. It has {listing(header)}")
+    for name in (header.names[at] for at in (speed, gust) if at != ABSENT):
+        file.refuse_beaufort(name)
     measures = {at: _stated(header, at) for at in (speed, gust) if at != ABSENT}
     if file.unit and all(stated and stated.unit != file.unit for stated in measures.values()):
         at, stated = next(iter(measures.items()))
@@ -137,5 +139,6 @@ def _stated(header: Header, column: int) -> Measure | None:
     if measure := header.meanings[column].measure:
         return measure
     titles = filter(vocabulary.speaks_of_wind_or_units, header.titles)
-    measures = {measure_in(part) for line in titles for part in re.split("[;,] ", line)} - {None}
+    parts = [part for line in titles for part in re.split("[;,] ", line)]
+    measures = {measure_in(p) for p in parts if not vocabulary.is_of_the_sensor(p)} - {None}
     return measures.pop() if len(measures) == 1 else None

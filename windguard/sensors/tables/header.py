@@ -8,7 +8,7 @@ from itertools import zip_longest
 
 from windguard.sensors.tables.cells import BLANKS, WORD, direction, split
 from windguard.sensors.tables.services import Service, service_of
-from windguard.sensors.tables.vocabulary import Meaning, meaning
+from windguard.sensors.tables.vocabulary import Meaning, completed, meaning
 
 HEADER_WITHIN = 400
 MOST_COLUMNS = 1000
@@ -44,7 +44,7 @@ class Header:
     def meanings(self) -> list[Meaning]:
         found = [
             (self.service and self.service.meaning(name)) or meaning(name, below)
-            for name, below in zip(self.names, self.below, strict=True)
+            for name, below in zip(completed(self.names), self.below, strict=True)
         ]
         # After a year, MM DD hh mm are parts of the time, whatever they mean elsewhere.
         for at in range(1, len(found)):
@@ -92,7 +92,7 @@ def find_header(lines: list[str], score: Callable[[Header], float] = wind_score)
 def _likeness(header: Header) -> tuple[bool, bool, bool]:
     """A title can borrow the meaning of the names under it, but does not name wind itself."""
     winds = header.having("speed") + header.having("gust")
-    named = header.service or all(meaning(header.names[at]).role for at in winds)
+    named = header.service or all(meaning(completed(header.names)[at]).role for at in winds)
     fits = not header.sample or len(header.sample[0]) == len(header.names)
     return bool(header.sample), bool(named), fits
 
@@ -113,6 +113,7 @@ def _candidates(lines: list[str], separator: str) -> Iterator[Header]:
         if _FILLED(line) and not _JSON(line) and not line.startswith("```")
     }
     data = [at for at, cells in rows.items() if _is_data(cells)]
+    last_line = lines[max(rows)] if rows else ""
     blocks, last = [], -1
     for start in [*data, len(lines)]:
         above = [at for at in range(last + 1, start) if at in rows][-_HEADER_ROWS:]
@@ -133,13 +134,20 @@ def _candidates(lines: list[str], separator: str) -> Iterator[Header]:
             nameless = [""] * len(sample[0])
             yield Header(separator, nameless, nameless, [], [], start, sample)
         for place, at in enumerate(above):
-            if len(texts[place]) < 2 and separator != BLANKS:
+            if _is_parted(lines[at], last_line) if separator == BLANKS else len(texts[place]) < 2:
                 continue
             for top in range(place, max(place - 2, -1), -1):
                 names = _joined(texts[top : place + 1])
                 below = _joined([[""] * len(names), *texts[place + 1 :]])[: len(names)]
                 first = start if sample else at + 1
                 yield Header(separator, names, below, lines[:at], own, first, sample)
+
+
+def _is_parted(names: str, row: str) -> bool:
+    """By commas or semicolons. Cutting such a table at its spaces would mix up its columns."""
+    return any(
+        re.search(rf"\w{mark}\w", names) and names.count(mark) == row.count(mark) for mark in ",;"
+    )
 
 
 def _joined(rows: list[list[str]]) -> list[str]:

@@ -57,6 +57,7 @@ def _sorted(table: Table) -> Iterator[Decoded]:
         try:
             written = file.times.as_written(table.stamp(row))
         except ValueError:
+            table.check_same_header(row)
             yield BAD_TIME
             continue
         wind = table.reading(row, None)

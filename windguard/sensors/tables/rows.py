@@ -1,5 +1,6 @@
 """A table's rows as readings."""
 
+import math
 import re
 from collections.abc import Iterator
 from datetime import datetime
@@ -10,8 +11,9 @@ from windguard.sensors.decoding import LONGEST_MESSAGE, NO_SPEED, NOT_A_NUMBER, 
 from windguard.sensors.tables import cells
 from windguard.sensors.tables.clock import stamp_of
 from windguard.sensors.tables.columns import ABSENT, Columns
-from windguard.sensors.tables.header import Header
-from windguard.sensors.tables.vocabulary import measure_in
+from windguard.sensors.tables.header import MOST_COLUMNS, Header
+from windguard.sensors.tables.vocabulary import meaning, measure_in, words
+from windguard.sensors.times import UnsettledError
 from windguard.sensors.windfile import WindFile
 
 BAD_TIME = Rejected(Flaw.GARBLED, "the time cannot be read")
@@ -27,15 +29,22 @@ class Table:
         self.file, self.header, self.columns = file, header, columns
         self.stamp = stamp_of(header, columns.time)
         self._timed = any(map(header.values, columns.time))
-        self._unit = (header.having("unit") or [ABSENT])[0]
-        self._station = (header.having("station") or [ABSENT])[0]
+        units = header.having("unit") or [ABSENT]
+        self._speed_unit, self._gust_unit = (
+            at + 1 if at + 1 in units else units[0] for at in (columns.speed, columns.gust)
+        )
+        read = (columns.speed, columns.gust, columns.direction, *columns.time)
+        self._station = next((at for at in header.having("station") if at not in read), ABSENT)
         at = columns.direction
         self._letter_o = cells.meaning_of_o(header.names[at], header.values(at))
         self._tens = "10s deg" in header.names[at].casefold()
+        self._radians = re.search(
+            r"\brad(ians?)?\b", words(f"{header.names[at]} {header.below[at]}")
+        )
 
     def rows(self, *, quietly: bool = False) -> Iterator[Row | Rejected]:
         """Of one station only. Each call starts from the top; `quietly` is for looking ahead."""
-        chosen, first = self.file.options.talker, ""
+        chosen, first, found = self.file.options.talker, "", False
         for row in self._all_rows(quietly):
             if isinstance(row, list) and (station := row[self._station].strip()):
                 if _SUMMARY(station):
@@ -48,7 +57,10 @@ class Table:
                         f"it holds several stations, such as {first!r} and {station!r}; "
                         "choose one with --device"
                     )
+                found = True
             yield row
+        if first and not found:
+            raise self.file.error(f"--device: {chosen!r} is not in it; its first is {first!r}")
 
     def _all_rows(self, quietly: bool) -> Iterator[Row | Rejected]:
         header = self.header
@@ -68,19 +80,40 @@ class Table:
                 else:
                     yield row + padding
 
+    def check_same_header(self, row: Row) -> None:
+        """For a row that is no wind: in joined files it may start other columns or units."""
+        columns = self.columns
+        roles = {meaning(cell).role for cell in row[:MOST_COLUMNS]}
+        is_header = "time" in roles and roles & {"speed", "gust"}
+        winds = (columns.speed, columns.speed_measure), (columns.gust, columns.gust_measure)
+        for at, measure in winds:
+            cell = row[at].strip()
+            if at == ABSENT or cell[:1].isdigit():
+                continue
+            renamed = is_header and words(cell) not in words(self.header.names[at])
+            if renamed or (measure and measure_in(cell) not in (None, measure)):
+                raise UnsettledError(
+                    f"another header starts here, with {cell[:40]!r} in place of "
+                    f"{self.header.names[at]!r}; save each table as a file of its own"
+                )
+
     def reading(self, row: Row, time: datetime | None) -> Decoded:
         columns = self.columns
-        own = measure_in(row[self._unit]) if row[self._unit] else None
+        speed_unit = measure_in(row[self._speed_unit]) if row[self._speed_unit] else None
+        gust_unit = measure_in(row[self._gust_unit]) if row[self._gust_unit] else None
         try:
-            speed = cells.speed(row[columns.speed], own or columns.speed_measure)
-            gust = cells.speed(row[columns.gust], own or columns.gust_measure)
+            speed = cells.speed(row[columns.speed], speed_unit or columns.speed_measure)
+            gust = cells.speed(row[columns.gust], gust_unit or columns.gust_measure)
         except ValueError:
+            self.check_same_header(row)
             return NOT_A_NUMBER
         if speed is None and gust is None:
             return NO_SPEED
         direction = cells.direction(row[columns.direction], self._letter_o)
         if self._tens and direction is not None:
             direction = direction * 10 % 360 if direction <= 36 else None
+        if self._radians and direction is not None:
+            direction = math.degrees(direction) % 360 if direction < 7 else None
         return Reading(speed, gust, direction, columns.mean and gust is None, time)
 
     def decoded(self, row: Row) -> Decoded:
@@ -88,6 +121,7 @@ class Table:
         try:
             time = self.file.times.parse(stamp) if stamp or self._timed else None
         except ValueError:
+            self.check_same_header(row)
             return BAD_TIME
         return self.reading(row, time)
 

@@ -1,4 +1,4 @@
-"""What a column's name says, in English, Dutch, German, French, Scandinavian and Iberian words."""
+"""What a column's name says, in English, Dutch, German, French, Scandinavian and Romance words."""
 
 import re
 import unicodedata
@@ -31,15 +31,16 @@ def _any(stems: str, words: str = "") -> re.Pattern[str]:
 
 
 _WIND = _any(r"wind(?!ow) vind anemo", "vent vento viento wnd")
-_SPEED = _any("speed snelheid geschw vitesse hastighe velocidad", "spd vel velocity")
-_SHORT_SPEED = _any("wspd", "ws ff wsp wspeed sknt wv")
+_SPEED = _any("speed snelheid geschw vitesse hastighe velocidad velocita", "spd vel velocity")
+_SHORT_SPEED = _any("wspd", "ws ff wsp wdsp wspeed sknt wv")
 _GUST = _any(
     "gust stoot stoten vlaag vlagen windbo spitze rafale vindsto byvind vindkast racha rafaga "
-    "rajada mxgst",
-    "boe boen boee boeen gst wgst wg fx fxi stod",
+    "rajada mxgst raffic uitschieter vindby sturmbo boengeschw",
+    "boe boen boee boeen gst wgst wg wpgt fx fxi ffx raf stod",
 )
 _DIRECTION = _any(
-    "direc richt retning riktning bearing winddir wdir winddeg", "dir wd dd drct rumbo"
+    r"direc direz richt retning riktning bearing winddir wdir winddeg (wind|gust)\sangle",
+    "dir wd dd drct rumbo",
 )
 _HIGHEST = _any("max peak hoogste hoechst hochst hojeste maks", "hi high highest")
 _MEAN = _any(
@@ -59,7 +60,7 @@ _FILLER = _any(
     "degree", "deg[a-z]? in at of de du do del der m s sec smp true mag from gr grad grader graden"
 )
 _TIME_ROLES = {
-    "station": _any(r"^stations?\s?(id|abbr)?$ ^stn$"),
+    "station": _any(r"^(stations?|sensor|device)\s?(id|abbr|name)?$ ^stn$"),
     "unit": _any(r"^(wind\s?)?(speed\s?)?units?$"),
     "year": _any("^y{2,4}$", "^(year|yr|jaar|jahr|annee|an|ar|aar|ano)"),
     "month": _any("^mm$", "^(month|mo|mon|maand|monat|mois|maned|mes)"),
@@ -85,8 +86,29 @@ _MORE_UNITS = {
     "knop": Unit.KNOTS,
     "sknt": Unit.KNOTS,
 }
-_TENTHS = re.compile(r"(?<![\d.])0[.,]1(?!\d)|\b1/10\b|tenths|tienden|zehntel|dixiemes", re.I)
-_JOINED_UNIT = re.compile(r"(speed|gust|wind|avg|max)(mph|kmh|kph|mps|ms|kts?|kn|knots)\b")
+_LENGTHS = {"cm": 0.01, "dm": 0.1, "mm": 0.001, "ft": 0.3048}
+_NOT_OF_WIND = r"(?! ?(?:mm|in|inch|hpa|mb|s|c|m(?! ?/| s))\b| ?°)"
+_SCALES = {
+    1 / int(parts): re.compile(
+        rf"(?<![\d.])0[.,]{digits}(?!\d){_NOT_OF_WIND}|\b1/{parts}\b|{spelled}"
+        rf"|(?:(?<![a-z\d])x|[*×]) ?{parts}(?= ?(?:[)\]]|$|k?m/))",
+        re.IGNORECASE,
+    )
+    for parts, digits, spelled in (
+        ("10", "1", "tenths|tienden|zehntel|dixiemes"),
+        ("100", "01", "hundredths"),
+    )
+}
+_OF_THE_SENSOR = re.compile(
+    r"(±|\+/-|resol|accura|pr[eé]cis|aufl[oö]|genauig|nauwkeur|threshold|\blimit|alarm|offset)"
+    r"\D{0,12}\d[\d.,]*",
+    re.IGNORECASE,
+)
+"""A figure such as "resolution 0.1", which is no scale of the values."""
+_STATISTIC = re.compile(r"\b(avg|average|mean|min|minimum|max|maximum)\b", re.IGNORECASE)
+_JOINED_UNIT = re.compile(
+    r"(speed|gust|wind|wspd|avg|max)(mph|kmh|kph|mps|ms|kts?|kn|knots|hi|avg)\b"
+)
 
 
 def words(text: str) -> str:
@@ -113,10 +135,31 @@ def _take_unit(text: str) -> tuple[Unit | None, str]:
 
 def measure_in(text: str) -> Measure | None:
     plain = words(text[:400])
-    if re.search(r"\bcm s\b", plain):
-        return Measure(Unit.MS, 0.01)
+    if length := re.search(rf"\b({'|'.join(_LENGTHS)}) s(ec)?\b", plain):
+        return Measure(Unit.MS, _LENGTHS[length[1]])
     unit = _take_unit(plain)[0]
-    return Measure(unit, 0.1 if _TENTHS.search(text) else 1.0) if unit else None
+    if unit is None:
+        return None
+    text = _OF_THE_SENSOR.sub("", text[:400])
+    return Measure(unit, next((scale for scale in _SCALES if _SCALES[scale].search(text)), 1.0))
+
+
+def is_of_the_sensor(text: str) -> bool:
+    """True for "accuracy 0.1 m/s" or "alarm at 17 m/s", which is not about the table's values."""
+    aside = _OF_THE_SENSOR.search(text[:400])
+    return bool(aside and not measure_in(text[: aside.start()]))
+
+
+def completed(names: list[str]) -> list[str]:
+    """After "Wind avg", or under one merged cell, a bare "Max" is the same thing's maximum."""
+    full, subject = [], ""
+    for name in names:
+        bare = _STATISTIC.fullmatch(name.strip(" ."))
+        if not bare:
+            rest, found = _STATISTIC.subn("", name)
+            subject = rest if found else ""
+        full.append(f"{subject} {name}" if bare and subject else name)
+    return [" ".join(name.split()) for name in full]
 
 
 def without_unit(name: str) -> str:
