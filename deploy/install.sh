@@ -148,7 +148,12 @@ clean_up() {
 }
 
 say_what_next() {
-    say "" && say "WindGuard is installed. Its page: http://$(</etc/hostname).local:8080/"
+    local page=''
+    # A service that has just started knows its port, and the site's own `url`.
+    if is_booted && [[ -e $SITE ]]; then
+        page=$(as_service cat /var/lib/windguard/address 2>/dev/null || true)
+    fi
+    say "" && say "WindGuard is installed. Its page: ${page:-http://$(</etc/hostname).local:8080/}"
     if [[ -n $country ]]; then
         say "After a reboot, join the Wi-Fi $(hotspot_value ssid), password $(hotspot_value psk)"
     fi

@@ -32,6 +32,9 @@ make_user() {
     usermod --append --groups dialout,gpio,video windguard
     install -d -o windguard -g windguard -m 700 /var/lib/windguard /etc/windguard
     install -d -o windguard -g windguard -m 755 /srv/windguard
+    # `windguard card` has no --data, and finds the page's address in the usual data folder.
+    [[ -e /srv/windguard/windguard-data ]] ||
+        ln -sfT /var/lib/windguard /srv/windguard/windguard-data
     chown -RhP windguard: /etc/windguard
     [[ -e /etc/default/windguard ]] ||
         install -m 600 "$HERE/files/environment" /etc/default/windguard

@@ -74,7 +74,7 @@ upgrades() {
     systemctl start devices || { journalctl --no-pager -u devices && false; }
     step "The wrapper"
     sudo windguard user invite Bob --role officer | tail -n 1 | grep '^http://windguard.local:80/'
-    sudo windguard card
+    sudo windguard card 2>&1 | grep 'opens http://windguard.local:80/'
     ls /srv/windguard/*.pdf
     sudo windguard report --output report.pdf
     [[ -s /srv/windguard/report.pdf ]]
@@ -85,8 +85,15 @@ upgrades() {
     step "An upgrade from wheels keeps everything"
     kept >/root/kept
     old=$(readlink /opt/windguard/current)
-    bash /bundle/install.sh
+    bash /bundle/install.sh | grep 'Its page: http://windguard.local:80/'
     [[ $(readlink /opt/windguard/current) != "$old" ]]
+    all_is_kept
+    step "A backup is made while it runs, and restored"
+    sudo windguard backup monday
+    systemctl stop windguard
+    mv /var/lib/windguard /var/lib/windguard.old
+    cp -a /srv/windguard/monday /var/lib/windguard
+    systemctl start windguard
     all_is_kept
     step "A missing wheel or a refused site file leaves the same process running"
     old=$(process)
