@@ -3,9 +3,12 @@
 import selectors
 import shutil
 import subprocess
+import tempfile
 import time
 from contextlib import ExitStack, closing, suppress
+from pathlib import Path
 
+import pytest
 from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
@@ -17,19 +20,24 @@ from windguard.fleet.publisher import Publisher
 from windguard.store.database import Database
 
 SITES, BRIDGED = 200, 5
+# After a loss, a site goes on at its next status.
+STATUS_SECONDS = 2
 
 
 class Simulated:
     def __init__(self, name, folder, template, uids):
         self.name, self.level, self.uids = name, "normal", list(uids)
-        folder.mkdir(parents=True)
+        folder.mkdir()
         self.database = Database(folder)
         shutil.copy(template, self.database.path)
         self.restart()
 
     def restart(self):
         self.publisher = Publisher(
-            self.database, lambda: status_with(self.level), lambda payload: self.send(payload), 5
+            self.database,
+            lambda: status_with(self.level),
+            lambda payload: self.send(payload),
+            STATUS_SECONDS,
         )
 
     def receive(self, _topic, payload):
@@ -58,7 +66,7 @@ class Direct:
                         client.connect("127.0.0.1", self._port, 600)
                 if connection := client.socket():
                     selector.register(connection, selectors.EVENT_READ, client)
-            while ready := selector.select(0.2):
+            while ready := selector.select(0.05):
                 for key, _ in ready:
                     key.data.loop_read()
                     key.data.loop_write()
@@ -70,13 +78,21 @@ class Direct:
             client.disconnect()
 
 
-def test_200_sites_lose_no_event_through_an_outage(firm, postgres, tmp_path):
+@pytest.fixture
+def logs():
+    """In memory where there is such a folder: 200 Pis do not queue for one disk."""
+    memory = Path("/dev/shm")
+    with tempfile.TemporaryDirectory(dir=memory if memory.is_dir() else None) as folder:
+        yield Path(folder)
+
+
+def test_200_sites_lose_no_event_through_an_outage(firm, postgres, tmp_path, logs):
     template = Database(tmp_path / "template")
     log_wind(template, [6, 11, 7])
     uids = log_events(template, 2)
     template.close()
     names = [f"site-{number}" for number in range(SITES)]
-    sites = [Simulated(name, tmp_path / "logs" / name, template.path, uids) for name in names]
+    sites = [Simulated(name, logs / name, template.path, uids) for name in names]
     logins = tmp_path / "logins"
     logins.write_text("".join(f"{name}:secret-{name}\n" for name in names[BRIDGED:]))
     subprocess.run(["mosquitto_passwd", "-U", logins], check=True, capture_output=True)
@@ -97,8 +113,8 @@ def test_200_sites_lose_no_event_through_an_outage(firm, postgres, tmp_path):
             site.publisher.step(time.monotonic())
 
     def all_stored(level):
-        step()
         direct.drive()
+        step()
         stored = set(postgres.query("SELECT site, uid FROM events"))
         heard = postgres.query("SELECT count(*) FROM sites WHERE level = %s", [level])
         logged = {(site.name, uid) for site in sites for uid in site.uids}
@@ -119,6 +135,7 @@ def test_200_sites_lose_no_event_through_an_outage(firm, postgres, tmp_path):
         wait_for(lambda: postgres.query("SELECT 1 FROM pg_tables WHERE tablename = 'sites'"))
         wait_for(lambda: all_stored("normal"), 90)
 
+        direct.drive()
         happen("watch", 3)
         step()  # Both die with these on their way.
         for process in (firm.collector, firm.broker):
