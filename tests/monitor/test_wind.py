@@ -96,6 +96,15 @@ def test_a_slow_sensor_is_silent_after_three_of_its_intervals():
     assert rig.wait(1).level == "no_data"
 
 
+@pytest.mark.parametrize(("step", "level"), [(10, "watch"), (300, "evacuate")])
+def test_a_factory_interval_does_not_make_a_firm_mean_of_one_reading(step, level):
+    rig = Rig()
+    rig.read(16, gust=17, interval=300, interval_assumed=True)
+    assert (rig.level, rig.view().provisional) == ("watch", True)
+    rig.read(16.1, after=step, gust=17, interval=300, interval_assumed=True)
+    assert rig.level == level
+
+
 def test_one_long_wait_does_not_excuse_later_silence():
     rig = Rig()
     gusts(rig, [5, 5], 3600)

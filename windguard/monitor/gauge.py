@@ -12,7 +12,13 @@ from windguard.monitor.history import History, Moment, mean_direction, peak_of
 from windguard.monitor.readings import Flaw, Reading
 from windguard.monitor.specs import Rules, SensorSpec
 from windguard.monitor.views import Fault, SensorView
-from windguard.monitor.windows import FIRM_MEAN_SECONDS, MEAN_SECONDS, GustMeter, RunningMean
+from windguard.monitor.windows import (
+    FIRM_MEAN_SECONDS,
+    GUST_SECONDS,
+    MEAN_SECONDS,
+    GustMeter,
+    RunningMean,
+)
 
 _LEAST_STALE = 10.0
 _STALE_STEPS = 3
@@ -112,6 +118,8 @@ class Gauge:
         if direction is not None and not 0 <= direction <= 360:
             direction = None
         seconds = self.meter.cover(now, reading.interval)
+        if reading.interval_assumed and self.mean is None:
+            seconds = min(seconds, GUST_SECONDS)
         gust = self.gust = self._gust_of(reading, self.meter, now, seconds)
         self.measured_at, self._last_reading = now - lateness, reading
         if self._mounted:

@@ -24,6 +24,8 @@ class Reading(NamedTuple):
     """How many seconds late it arrives, by its own word."""
     interval: float | None = None
     """The seconds between readings, where the format knows them."""
+    interval_assumed: bool = False
+    """The interval is only the factory's setting, so a first reading does not stand for it."""
 
     @property
     def possible(self) -> bool:

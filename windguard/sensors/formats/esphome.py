@@ -38,7 +38,7 @@ class Decoder(number.Decoder):
             self._pauses.append(now - self._last)
         self._last = now
         if not self._pauses:
-            return [wind._replace(interval=_DEFAULT_UPDATE_SECONDS)]
+            return [wind._replace(interval=_DEFAULT_UPDATE_SECONDS, interval_assumed=True)]
         slow = median_low(self._pauses) > _LONGEST_SAMPLE
         return [wind._replace(averaged=slow) if self._by_pace else wind]
 

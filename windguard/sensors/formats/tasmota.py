@@ -36,7 +36,8 @@ def _fields(item: Object, unit: Unit | None, times: Times | None) -> Decoded:
     wind = stations.wind((speed.get("Act"), unit), (speed.get("Max"), unit), direction)
     if isinstance(wind, Rejected):
         return wind
-    return wind._replace(time=stations.stamp(item.get("Time"), times), interval=_DEFAULT_TELEPERIOD)
+    time = stations.stamp(item.get("Time"), times)
+    return wind._replace(time=time, interval=_DEFAULT_TELEPERIOD, interval_assumed=True)
 
 
 def score(lines: list[str]) -> int:
