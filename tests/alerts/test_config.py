@@ -18,6 +18,8 @@ def test_ids_default_to_the_type_and_are_numbered():
     [
         ({"url": URL}, "type is missing"),
         ({"type": "webhok", "url": URL}, "did you mean 'webhook'"),
+        ({"type": "Email"}, "did you mean 'apprise'"),
+        ({"type": "siren"}, "did you mean 'gpio'"),
         ({"type": "webhook", "uri": URL}, "did you mean 'url'"),
         ({"type": "webhook"}, "url"),
         ({"type": "webhook", "url": "127.0.0.1/s3cret"}, "not a web address"),

@@ -45,7 +45,9 @@ def test_50_evacuations_to_4_recipients_outlast_time_outs_429s_500s_and_kill_9(
     with ExitStack() as stack:
         receivers = [webhook, *(stack.enter_context(closing(WebhookReceiver())) for _ in range(3))]
         for receiver in receivers:
-            receiver.script = chance.choices([200, 429, 500, HANG], [6, 3, 3, 1], k=10)
+            # Short runs of failures: a long one would only wait out the back-off.
+            for failures in ([429, 500, HANG], [429, 500], [429, 500]):
+                receiver.script += [*chance.sample(failures, len(failures)), 200]
         more = tents + "".join(map(hook, receivers))
         anemometer.blow(1)
         service = serve(site_text(anemometer.source, structure=LIMIT, more=more))

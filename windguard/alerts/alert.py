@@ -105,7 +105,9 @@ class Alert:
     def about(self, structures: Container[str]) -> "Alert | None":
         """The same alert with these structures only; None if it has none of them."""
         parts = tuple(part for part in self.parts if part.structure in structures)
-        return replace(self, parts=parts) if parts else None
+        if not parts:
+            return None
+        return self if parts == self.parts else replace(self, parts=parts)
 
     def with_names_first(self) -> "Alert":
         """For a text that must be cut: the figures may go, but no structure may go unnamed."""

@@ -1,7 +1,6 @@
 """Decides what there is to tell about the structures. Routes decide who hears it."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -126,7 +125,7 @@ class Composer:
         for kind, level, said, drill, part in items:
             groups.setdefault((kind, level, self._wording.say(said), drill), []).append(part)
         return [
-            replace(self._wording.alert(kind, level, words, parts, time), drill=drill)
+            self._wording.alert(kind, level, words, parts, time, drill=drill)
             for (kind, level, words, drill), parts in groups.items()
         ]
 

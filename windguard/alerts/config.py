@@ -12,6 +12,12 @@ from windguard.schema import suggest, validate
 
 AlertConfig: TypeAlias = channels.ChannelSettings
 
+# The nearest spelling would mislead: for "email" it is "deadman".
+_MEANT = {
+    **dict.fromkeys(("email", "e-mail", "mail", "smtp"), "apprise"),
+    **dict.fromkeys(("siren", "lamp", "relay"), "gpio"),
+}
+
 
 def parse_alert(table: dict[str, Any], source: str, folder: Path = Path()) -> AlertConfig:
     known = sorted(each.name for each in iter_modules(channels.__path__) if each.name[0] != "_")
@@ -19,7 +25,8 @@ def parse_alert(table: dict[str, Any], source: str, folder: Path = Path()) -> Al
         raise UserError(f"{source}: type is missing; use one of: {', '.join(known)}")
     name = str(table["type"]).strip().casefold()
     if name not in known:
-        raise UserError(f"{source}: type: unknown type {table['type']!r}; {suggest(name, known)}")
+        remedy = suggest(_MEANT.get(name, name), known)
+        raise UserError(f"{source}: type: unknown type {table['type']!r}; {remedy}")
     settings: type[AlertConfig] = import_module(f"{channels.__name__}.{name}").Settings
     config = validate(settings, {"id": name, **table, "type": name}, source)
     files = {key: folder / value for key, value in config if isinstance(value, Path)}

@@ -27,6 +27,8 @@ class Wording:
         headline: str,
         parts: Iterable[Part],
         time: datetime,
+        *,
+        drill: bool = False,
     ) -> Alert:
         footer = "alert.site_and_time" if self._site else "alert.time"
         return Alert(
@@ -38,6 +40,7 @@ class Wording:
             headline=headline,
             parts=tuple(parts),
             footer=self.say(phrase(footer, site=self._site, time=time)),
+            drill=drill,
             page_url=self._page_url,
         )
 
