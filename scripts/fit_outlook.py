@@ -1,4 +1,4 @@
-"""Fits the outlook to wind records, and prints the tables of docs/outlook.md."""
+"""Fits the outlook to wind records, and prints the tables of docs/forecast.md."""
 
 import argparse
 from pathlib import Path

@@ -1,4 +1,5 @@
-"""Fits the outlook and scores it on stations that it has not seen. docs/outlook.md has the rules.
+"""Fits the outlook and scores it on stations that it has not seen, by the rules in
+docs/forecast.md.
 
 The wind is summarised here for whole records at once; a test holds that equal to the product.
 """

@@ -84,7 +84,7 @@ def test_the_records_give_the_shipped_weights_and_the_published_figures(shared):
         fit_outlook.FITTED.read_text("utf-8")
     )
     tables = fit_outlook.tables(cases)
-    page = (REPO / "docs/outlook.md").read_text("utf-8")
+    page = (REPO / "docs/forecast.md").read_text("utf-8")
     assert [each for each in tables if each not in page] == []
     matched = next(line for line in tables[0].splitlines() if "and 17.2 | matched" in line)
     assert float(matched.split("|")[-2]) <= 0.75

@@ -1,4 +1,4 @@
-"""The chance that the wind reaches a limit within half an hour. docs/outlook.md explains it."""
+"""The chance that the wind reaches a limit within half an hour. docs/forecast.md explains it."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
