@@ -1,4 +1,4 @@
-"""`make soak`: faults in a storm, against the real process. See docs/faults.md."""
+"""`make soak`: faults in a storm, against the real process. See docs/storage.md."""
 
 import argparse
 import fcntl
