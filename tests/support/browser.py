@@ -8,6 +8,15 @@ import pytest
 # Browsers treat localhost as secure, which hides what a phone on plain http lacks.
 HOST = "windguard.test"
 
+_UNWANTED_FEATURES = (
+    # Each window would load two hidden pages for its address bar, which cost more than ours.
+    *("WebUIOmniboxPopup", "WebUIOmniboxAimPopup"),
+    # The flag replaces Playwright's own, so what matters of that is named again.
+    *("HttpsUpgrades", "HttpsFirstBalancedModeAutoEnable", "PaintHolding", "Translate"),
+    *("DestroyProfileOnBrowserClose", "AvoidUnnecessaryBeforeUnloadCheckSync", "MediaRouter"),
+    *("OptimizationHints", "NetworkTimeServiceQuerying", "PreconnectToSearch", "AimEnabled"),
+)
+
 
 def page_url(port, token=None):
     return f"http://{HOST}:{port}/" + (f"#token={token}" if token else "")
@@ -23,6 +32,7 @@ def launch_chromium():
         f"--host-resolver-rules=MAP {HOST} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
         "--disable-background-networking",
         "--no-proxy-server",
+        f"--disable-features={','.join(_UNWANTED_FEATURES)}",
     ]
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=program, args=flags)

@@ -35,12 +35,25 @@ class Stage:
         self.page.goto(page_url(self.running.port) + path + token)
 
 
-def serious_findings(page):
-    from axe_playwright_python.sync_playwright import Axe
+# Only this much leaves the page: axe's whole answer takes longer to send than to find.
+_AUDIT = """async (within) => (await axe.run(within ?? document, { resultTypes: ["violations"] }))
+  .violations.map(({ id, impact, nodes }) => [impact, id, nodes[0].html])"""
 
-    violations = Axe().run(page).response["violations"]
-    return [
-        (found["id"], found["nodes"][0]["html"])
-        for found in violations
-        if found["impact"] in ("serious", "critical")
-    ]
+
+def findings(page, within=None):
+    """What axe has against the page, as [impact, rule, markup]."""
+    from axe_playwright_python.base import AXE_SCRIPT
+
+    if page.evaluate("!window.axe"):
+        page.evaluate(AXE_SCRIPT)
+    return page.evaluate(_AUDIT, within)
+
+
+def serious_findings(page, within=None):
+    return [each for each in findings(page, within) if each[0] in ("serious", "critical")]
+
+
+def assert_accessible_in_both_themes(page):
+    for theme in ("light", "dark"):
+        page.emulate_media(color_scheme=theme)
+        assert serious_findings(page) == []

@@ -1,9 +1,11 @@
 import socket
 import threading
+from contextlib import contextmanager
 
 import pytest
 
 from tests.support.basics import free_port, mwv, wait_for
+from tests.support.service import RunningService
 
 SITE = """
 name = "<b>Fair</b>"
@@ -45,14 +47,37 @@ class Weather:
                 sender.sendto(mwv(self.speed), ("127.0.0.1", self.port))
 
 
-@pytest.fixture
-def weather():
+@contextmanager
+def blowing():
     weather = Weather()
     thread = threading.Thread(target=weather.blow)
     thread.start()
-    yield weather
-    weather.over.set()
-    thread.join()
+    try:
+        yield weather
+    finally:
+        weather.over.set()
+        thread.join()
+
+
+@pytest.fixture
+def weather():
+    with blowing() as weather:
+        yield weather
+
+
+@pytest.fixture(scope="module")
+def calm_fair(tmp_path_factory):
+    """One service for the tests that change nothing in it."""
+    with blowing() as weather:
+        site = SITE.format(port=weather.port, quiet_minutes=30)
+        running = RunningService(tmp_path_factory.mktemp("calm") / "service", site)
+        try:
+            running.start()
+            wait_for(lambda: running.status()["level"] == "normal")
+            yield running
+        finally:
+            running.kill()
+            running.client.close()
 
 
 @pytest.fixture

@@ -3,24 +3,17 @@
 import re
 import time
 
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.support.browser import page_url
 from tests.support.forecasts import HOUR, met_norway
 from tests.support.service import site_text
+from tests.support.staged_page import assert_accessible_in_both_themes
 
 BAR = '[[structures]]\nid = "bar"\nname = "<b>Bar</b>"\ngust_limit = "30 m/s"\n'
 
 
-def test_an_officer_reads_types_and_withdraws_a_forecast(serve, weather, provider, phone, tmp_path):
-    def check(screen):
-        for theme in ("dark", "light"):
-            phone.emulate_media(color_scheme=theme)
-            phone.screenshot(path=tmp_path / f"{screen}-{theme}.png", full_page=screen == "view")
-            found = Axe().run(phone).response["violations"]
-            assert [each["id"] for each in found if each["impact"] in ("serious", "critical")] == []
-
+def test_an_officer_reads_types_and_withdraws_a_forecast(serve, weather, provider, phone):
     means = [max(5, 16 - abs(hour - 14)) for hour in range(44)]
     winds = [(mean, mean * 1.5 if hour < 32 else None) for hour, mean in enumerate(means)]
     provider.body = met_norway(time.time() // HOUR * HOUR, winds)
@@ -39,12 +32,12 @@ def test_an_officer_reads_types_and_withdraws_a_forecast(serve, weather, provide
     dialog.get_by_label("From").select_option(index=24)
     dialog.get_by_label("Until").select_option(index=26)
     dialog.get_by_label("Gust (km/h)").fill("115,2")
-    check("form")
+    assert_accessible_in_both_themes(phone)
     dialog.get_by_role("button", name="Save").tap()
     expect(view.locator(".over")).to_have_count(2)
     assert service.client.get("/api/v1/forecast").json()["typed"][0]["gust"] == 32
     expect(view.locator(".typed")).to_contain_text("gust 115.2 km/h")
-    check("view")
+    assert_accessible_in_both_themes(phone)
     view.get_by_role("button", name="Withdraw").tap()
     dialog.get_by_role("button", name="Withdraw").tap()
     expect(view.locator(".over")).to_have_count(1)

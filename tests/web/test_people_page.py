@@ -3,22 +3,15 @@
 import re
 import subprocess
 
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.support.browser import HOST, page_url
+from tests.support.staged_page import assert_accessible_in_both_themes
 
 NAME = "<img src=x>Bob"
 
 
 def test_the_first_admin_invites_by_qr_code_and_removes(fair, phone, chromium, tmp_path):
-    def check(page, screen):
-        for theme in ("dark", "light"):
-            page.emulate_media(color_scheme=theme)
-            page.screenshot(path=tmp_path / f"{screen}-{theme}.png")
-            found = Axe().run(page).response["violations"]
-            assert [each["id"] for each in found if each["impact"] in ("serious", "critical")] == []
-
     def confirm(page, label):
         page.get_by_role("dialog").get_by_role("button", name=label).tap()
 
@@ -28,17 +21,18 @@ def test_the_first_admin_invites_by_qr_code_and_removes(fair, phone, chromium, t
     expect(phone.get_by_label("Your name")).to_be_visible()
     phone.reload()  # The first visit was a preview.
     phone.get_by_label("Your name").fill("Ann")
-    check(phone, "1-join")
+    assert_accessible_in_both_themes(phone)
     confirm(phone, "Sign in")
     expect(phone).to_have_url(page_url(service.port))
     phone.goto(f"{page_url(service.port)}#people")
     phone.get_by_role("button", name="Invite someone").tap()
     phone.get_by_label("Name", exact=True).fill(NAME)
-    check(phone, "2-invite")
+    assert_accessible_in_both_themes(phone)
     confirm(phone, "Show QR code")
     expect(phone.get_by_role("img", name="QR code")).to_be_visible()
-    check(phone, "3-code")
-    scan = ["zbarimg", "-q", "--raw", "--nodbus", tmp_path / "3-code-dark.png"]
+    assert_accessible_in_both_themes(phone)
+    phone.screenshot(path=tmp_path / "dark.png")
+    scan = ["zbarimg", "-q", "--raw", "--nodbus", tmp_path / "dark.png"]
     scanned = subprocess.check_output(scan, text=True).strip()
     assert scanned.startswith(f"http://{HOST}:{service.port}/#invite=")
 
@@ -53,7 +47,7 @@ def test_the_first_admin_invites_by_qr_code_and_removes(fair, phone, chromium, t
         )
         withdraw = phone.get_by_role("button", name="Withdraw: Cy")
         expect(withdraw).to_be_visible()
-        check(phone, "4-people")
+        assert_accessible_in_both_themes(phone)
         withdraw.tap()
         confirm(phone, "Withdraw")
         expect(withdraw).to_have_count(0)
@@ -62,4 +56,3 @@ def test_the_first_admin_invites_by_qr_code_and_removes(fair, phone, chromium, t
         expect(phone.locator(".people")).not_to_contain_text(NAME)
         bob.goto(scanned)
         expect(bob.get_by_role("dialog")).to_contain_text("has been used")
-        bob.screenshot(path=tmp_path / "5-used.png")

@@ -8,6 +8,7 @@ from tests.support.anemometer import Anemometer
 from tests.support.basics import free_port, wait_for
 from tests.support.browser import page_url
 from tests.support.service import RunningService, site_text
+from tests.support.staged_page import serious_findings
 
 SECRETS = """
 # Keep me
@@ -121,15 +122,13 @@ def old_mast():
 
 
 def test_the_steps_by_touch(serve, anemometer, old_mast, phone):
-    from axe_playwright_python.sync_playwright import Axe
     from playwright.sync_api import expect
 
     def tap(name):
         phone.get_by_role("button", name=name, exact=True).last.tap()
 
     def look():
-        found = Axe().run(phone, ".setup, dialog").response["violations"]
-        assert not [each["id"] for each in found if each["impact"] in ("serious", "critical")]
+        assert serious_findings(phone, ".setup, dialog") == []
         assert phone.evaluate("document.documentElement.scrollWidth") <= 360
 
     def fill(**fields):

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import page_url
-from tests.support.staged_page import Stage, serious_findings
+from tests.support.staged_page import Stage, assert_accessible_in_both_themes
 
 # What is outside the screen, or sticks out of its tile.
 CUT_OFF = """() => {
@@ -59,8 +59,8 @@ def wall(phone):
     return phone
 
 
-def test_every_structure_fits_worst_first(fair, wall):
-    stage = Stage(wall, fair())
+def test_every_structure_fits_worst_first(calm_fair, wall):
+    stage = Stage(wall, calm_fair)
     advice = ["Fit the storm belts if it can be done safely: the limit rises from 81.7 to 112.0."]
     mixed = [
         {"down": True},
@@ -83,9 +83,7 @@ def test_every_structure_fits_worst_first(fair, wall):
     expect(wall.locator(".tile")).to_have_count(8)
     looks = wall.locator(".tile").evaluate_all("(all) => all.map((t) => t.dataset.level).join(' ')")
     assert looks == "evacuate drill prepare watch no_data unrated normal down"
-    for theme in ("light", "dark"):
-        wall.emulate_media(color_scheme=theme)
-        assert serious_findings(wall) == []
+    assert_accessible_in_both_themes(wall)
 
     stage.show({"down": True})
     expect(wall.locator(".wall-word")).to_have_text("Taken down")
@@ -111,9 +109,9 @@ def test_it_outlives_a_restart_with_another_site_and_is_never_green_meanwhile(fa
     assert wall.evaluate("window.sameLoad")
 
 
-def test_a_script_that_breaks_leaves_no_green(fair, chromium):
+def test_a_script_that_breaks_leaves_no_green(calm_fair, chromium):
     with chromium.new_page() as page:
-        stage = Stage(page, fair())
+        stage = Stage(page, calm_fair)
         stage.show({})
         stage.open("wall.html")
         expect(page.locator(".wall-word")).to_have_text("Normal")
@@ -122,8 +120,8 @@ def test_a_script_that_breaks_leaves_no_green(fair, chromium):
         expect(page.locator(".veil")).to_have_css("opacity", "1", timeout=30_000)
 
 
-def test_days_of_changes_leave_nothing_behind(fair, wall):
-    running = fair()
+def test_days_of_changes_leave_nothing_behind(calm_fair, wall):
+    running = calm_fair
     wall.add_init_script(FAST)
     wall.goto(page_url(running.port) + "wall.html")
     expect(wall.locator(".tile")).to_have_count(2)
