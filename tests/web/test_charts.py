@@ -8,13 +8,13 @@ import time
 from contextlib import closing
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.support.basics import free_port, wait_for
 from tests.support.browser import page_url
 from tests.support.logbook import at, log_event, log_wind
 from tests.support.service import site_text
+from tests.support.staged_page import findings
 from windguard.language import page_words
 from windguard.monitor.levels import Level
 from windguard.store.database import Database
@@ -119,18 +119,28 @@ def test_a_private_site_needs_a_sign_in_and_a_wrong_date_is_cut_off(serve):
 
 def test_a_flapping_sensor_gives_a_bounded_answer_that_keeps_the_long_gap(tmp_path):
     now = int(time.time())
-    heard = [ago for ago in range(86_400) if ago % 100 < 80 and not 5000 <= ago < 9000]
+    heard = [ago for ago in range(30_000) if ago % 50 < 30 and not 5000 <= ago < 9000]
     with closing(Database(tmp_path)) as database:
         log_wind(database, [(now - ago, 5, 4) for ago in heard])
         answer = charts._read_wind(database, "mast", "all").answer
     assert len(answer["gaps"]) == 360
-    assert answer["gap_count"] >= 863 - 40
+    assert answer["gap_count"] >= 599 - 80
     assert f"{at(now - 9000):%Y-%m-%dT%H:%M:%SZ}" in [gap["from"] for gap in answer["gaps"]]
 
 
 def test_every_mark_has_its_words():
     words = page_words("en")
     assert [kind for kind in charts._MARKED if f"chart_mark_{kind}" not in words] == ["level"]
+
+
+def test_the_first_minutes_of_a_log_fill_the_shortest_period(calm_fair, phone):
+    wait_for(lambda: chart(calm_fair).json()["wind"])
+    phone.goto(page_url(calm_fair.port) + "#charts")
+    readout = phone.locator(".chart-readout")
+    expect(readout).to_contain_text("highest of 2 s")
+    expect(phone.locator("[aria-pressed=true]")).to_have_text("10 min")
+    phone.get_by_role("button", name="1 h").tap()
+    expect(readout).to_contain_text("highest of 10 s")
 
 
 def test_the_storm_is_read_by_touch(storm, phone):
@@ -161,7 +171,7 @@ def test_the_storm_is_read_by_touch(storm, phone):
     expect(readout).to_contain_text("Gust – km/hlimit 72.0 km/h")
     phone.get_by_role("slider").press("End")
     expect(readout).to_contain_text("highest of 10 s")
-    assert not [each["id"] for each in Axe().run(phone).response["violations"]]
+    assert findings(phone) == []
 
     phone.get_by_role("button", name="6 h").tap()
     expect(readout).to_contain_text("highest of 60 s")
@@ -174,7 +184,7 @@ def test_the_storm_is_read_by_touch(storm, phone):
     phone.get_by_role("button", name="10 min").tap()
     expect(phone.locator(".chart-marks")).to_contain_text("Hand-held reading 10.8 km/h")
     phone.get_by_label("Sensor").select_option("hand-held")
-    expect(readout).to_contain_text(re.compile(r"Gust 10\.8 km/hlimit \d"))
+    expect(readout).to_contain_text(re.compile(r"Gust 10\.8\skm/hlimit \d"))
     phone.get_by_label("Sensor").select_option("mast")
 
     expect(phone.locator(".chart-summary")).to_contain_text("sensor mast")

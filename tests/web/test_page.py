@@ -3,12 +3,12 @@
 import re
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.support.basics import wait_for
 from tests.support.browser import page_url
-from windguard.language import page_words
+from tests.support.staged_page import Stage, serious_findings
+from windguard.language import LANGUAGES, page_words
 from windguard.web.page import page_folder
 
 LEVELS = ("normal", "unrated", "no_data", "watch", "prepare", "evacuate")
@@ -29,6 +29,24 @@ MEASURE = """() => {
   const buttons = shown.filter((node) => node.tagName === "BUTTON");
   return [Math.min(...ratios.map((r) => Math.max(r, 1 / r))),
           Math.min(...buttons.flatMap((node) => [node.offsetWidth, node.offsetHeight]))];
+}"""
+
+# Words, and speeds with their unit, that are split over two lines or stick out of their box.
+BROKEN = """() => {
+  const [found, texts] = [[], document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT)];
+  while (texts.nextNode()) {
+    const { data, parentElement: parent } = texts.currentNode;
+    if (!parent.checkVisibility()) continue;
+    const box = parent.closest("button, a, p, li, label, body").getBoundingClientRect();
+    for (const { 0: word, index } of data.matchAll(/[\\d.]+\\skm.+?h|\\p{L}+/gu)) {
+      const range = new Range();
+      range.setStart(texts.currentNode, index);
+      range.setEnd(texts.currentNode, index + word.length);
+      const { right } = range.getBoundingClientRect();
+      if (range.getClientRects().length > 1 || right > box.right + 1) found.push(word);
+    }
+  }
+  return found;
 }"""
 
 
@@ -55,7 +73,7 @@ def test_a_storm_is_handled_by_touch(fair, weather, phone, size):
 
     button(tent, "Change").tap()
     button(dialog, "Confirm").tap()
-    expect(tent.locator(".gust .limit")).to_have_text(re.compile(r"limit 11[12]\.\d km/h"))
+    expect(tent.locator(".gust .limit")).to_have_text(re.compile(r"limit 11[12]\.\d\skm/h"))
 
     weather.speed = 15
     expect(banner).to_contain_text("Evacuate")
@@ -140,15 +158,6 @@ def test_every_level_is_legible_and_a_frozen_link_shows_in_five_seconds(fair, ph
     phone.unroute_all(behavior="ignoreErrors")
 
 
-def serious_findings(page):
-    found = Axe().run(page).response["violations"]
-    return [
-        (each["id"], each["nodes"][0]["html"])
-        for each in found
-        if each["impact"] in ("serious", "critical")
-    ]
-
-
 def test_axe_finds_nothing_serious_in_any_level_view_or_menu(fair, phone):
     running = fair(speed=12)
     status = running.status()
@@ -174,8 +183,8 @@ def test_axe_finds_nothing_serious_in_any_level_view_or_menu(fair, phone):
     assert serious_findings(phone) == []
 
 
-def test_fifty_structures_fold_to_rows_and_down_is_never_green(fair, phone):
-    running = fair()
+def test_fifty_structures_fold_to_rows_and_down_is_never_green(calm_fair, phone):
+    running = calm_fair
     status = running.status()
     tent = status["structures"][0] | {"mean": 10.8}
     tents = status["structures"] = [tent | {"id": str(n), "name": f"Tent {n}"} for n in range(50)]
@@ -197,9 +206,10 @@ def test_fifty_structures_fold_to_rows_and_down_is_never_green(fair, phone):
     expect(phone.locator("[data-level=normal]:visible")).to_have_count(0)
 
 
-def test_the_page_follows_the_site_unless_the_phone_has_chosen(fair, phone):
-    running = fair(speed=5)
+def test_the_page_follows_the_site_unless_the_phone_has_chosen(calm_fair, phone):
+    running = calm_fair
     status = running.status()
+    status["structures"][0]["gust"] = 5
     phone.route("**/status", lambda route: route.fulfill(json=status))
     phone.goto(page_url(running.port))
     gust = phone.locator(".gust .figures").first
@@ -222,8 +232,45 @@ def test_the_page_follows_the_site_unless_the_phone_has_chosen(fair, phone):
     expect(phone.locator("html")).to_have_attribute("lang", "nl")
 
 
-def test_the_first_load_is_under_150_kb(fair, phone):
-    running = fair()
+def test_no_language_has_a_word_broken_or_cut_off(calm_fair, phone):
+    def broken(place):
+        expect(place).to_be_visible()
+        return [(language, word) for word in phone.evaluate(BROKEN)]
+
+    stage, found, spoken = Stage(phone, calm_fair), [], {}
+    stage.show({"id": "main", "level": "prepare", "gust": 30, "gust_limit": 31.1})
+    stage.status["level"] = "prepare"
+    phone.route("**/words", lambda route: route.fulfill(json=spoken))
+    spoken.update(language="en", words=page_words("en"))
+    stage.open(role="officer")
+    for language in LANGUAGES:
+        words = page_words(language)
+        spoken.update(language=language, words=words)
+        stage.status["language"] = language
+        button(phone, words["thunder_heard"]).tap()
+        found += broken(phone.locator("dialog"))
+        button(phone, words["cancel"]).tap()
+        phone.get_by_role("link", name=words["view_charts"]).tap()
+        found += broken(phone.locator(".chart-readout small", has_text="km").first)
+        phone.get_by_role("link", name=words["view_wind"], exact=True).tap()
+    assert not found, found
+
+
+def test_activity_goes_on_in_a_new_log(calm_fair, phone):
+    def note(number, text):
+        event = {"type": "note", "actor": "Ann", "time": calm_fair.status()["time"]}
+        return {"events": [event | {"id": number, "details": {"text": text}}]}
+
+    log = note(900, "In the damaged log")
+    phone.route("**/events?*", lambda route: route.fulfill(json=log))
+    phone.goto(page_url(calm_fair.port, calm_fair.token("officer")))
+    expect(phone.locator(".activity li")).to_contain_text(["In the damaged log"])
+    log = note(3, "In the new log")
+    expect(phone.locator(".activity li")).to_contain_text(["In the new log"])
+
+
+def test_the_first_load_is_under_150_kb(calm_fair, phone):
+    running = calm_fair
     phone.goto(page_url(running.port))
     expect(phone.locator(".card").first).to_be_visible()
     sizes = phone.evaluate("performance.getEntries().map((entry) => entry.transferSize ?? 0)")

@@ -8,11 +8,12 @@ from tests.support.staged_page import Stage, serious_findings
 
 # Notes what really goes to the speaker and the motor.
 LISTEN = """
-window.heard = { loops: new Set(), buzzes: [], contexts: [] };
+window.heard = { loops: new Set(), once: [], buzzes: [], contexts: [] };
 const { start, stop } = AudioBufferSourceNode.prototype;
 AudioBufferSourceNode.prototype.start = function () {
   heard.contexts.push(this.context);
   if (this.loop) heard.loops.add(this);
+  else heard.once.push(this.buffer.duration);
   start.call(this);
 };
 AudioBufferSourceNode.prototype.stop = function () { heard.loops.delete(this); stop.call(this); };
@@ -46,6 +47,8 @@ def test_one_tap_acknowledges_the_alarms_shown_and_no_newer_one(fair, weather, p
     wait_for(lambda: phone.evaluate("true") and held)
     weather.speed = 30
     expect(takeover).to_contain_text("For 2 structures")
+    # The tent passes through Prepare on its way, and that alarm would be a newer one too.
+    expect(takeover).not_to_contain_text("Stop admission")
     with phone.expect_response("**/acknowledge") as late:
         held[0].continue_()
     assert late.value.status == 409
@@ -58,8 +61,8 @@ def test_one_tap_acknowledges_the_alarms_shown_and_no_newer_one(fair, weather, p
     assert all(each["acknowledged"] for each in running.status()["structures"])
 
 
-def test_a_press_under_way_does_nothing_and_a_failed_tap_leaves_a_way_out(fair, phone):
-    stage, sent = Stage(phone, fair()), []
+def test_a_press_under_way_does_nothing_and_a_failed_tap_leaves_a_way_out(calm_fair, phone):
+    stage, sent = Stage(phone, calm_fair), []
     phone.route("**/acknowledge", lambda route: (sent.append(route.request.url), route.abort()))
     stage.show({"level": "prepare", "alarm": 1}, {"level": "watch", "alarm": 2})
     stage.open(role="officer")
@@ -84,8 +87,8 @@ def test_a_press_under_way_does_nothing_and_a_failed_tap_leaves_a_way_out(fair, 
     expect(phone.get_by_role("alertdialog")).to_have_count(0)
 
 
-def test_each_alarm_has_its_look_and_sound_and_a_viewer_can_put_it_aside(fair, phone):
-    stage = Stage(phone, fair())
+def test_each_alarm_has_its_look_and_sound_and_a_viewer_can_put_it_aside(calm_fair, phone):
+    stage = Stage(phone, calm_fair)
     phone.add_init_script(LISTEN)
     stage.show({})
     stage.open(role="viewer")
@@ -128,8 +131,51 @@ def test_each_alarm_has_its_look_and_sound_and_a_viewer_can_put_it_aside(fair, p
     assert min(sounds) > 1000
 
 
-def test_a_phone_that_wakes_never_shows_old_wind_as_live(fair, phone):
-    stage = Stage(phone, fair())
+def test_lightning_sounds_once_for_each_storm_and_never_over_an_alarm(calm_fair, phone):
+    def thunder_heard():
+        """Its pattern is the only one that lasts 5 s."""
+        return phone.evaluate("heard.once").count(5)
+
+    def count_down(remaining, shown):
+        stage.status["lightning"] = {"distance_km": 8, "remaining": remaining}
+        expect(phone.locator(".shelter b")).to_have_text(shown)
+
+    stage = Stage(phone, calm_fair)
+    phone.add_init_script(LISTEN)
+    stage.show({})
+    stage.open()
+    count_down(1800, "30:00")
+    assert thunder_heard() == 0
+    phone.get_by_role("button", name="Turn sound on").tap()
+    wait_for(thunder_heard)
+    assert [250, 100, 700, 450, 250, 100, 700, 450, 250, 100, 700] in phone.evaluate("heard.buzzes")
+    count_down(1790, "29:50")
+    assert thunder_heard() == 1
+
+    stage.show({"level": "evacuate", "alarm": 1})
+    stage.status["lightning"] = None
+    expect(phone.locator(".shelter")).to_be_hidden()
+    count_down(1800, "30:00")
+    assert thunder_heard() == 1
+    stage.show({"level": "evacuate", "alarm": 1, "acknowledged": True})
+    wait_for(lambda: thunder_heard() == 2)
+
+
+def test_after_the_alarm_its_card_is_in_view(calm_fair, phone):
+    stage = Stage(phone, calm_fair)
+    stage.show({}, {}, {})
+    stage.open()
+    phone.get_by_role("button", name="Thunder heard").scroll_into_view_if_needed()
+    alarm = {"level": "evacuate", "alarm": 1, "advice": ["Get them out."]}
+    stage.show({}, alarm, {})
+    expect(phone.get_by_role("alertdialog")).to_be_visible()
+    stage.show({}, alarm | {"acknowledged": True}, {})
+    expect(phone.get_by_role("alertdialog")).to_have_count(0)
+    expect(phone.get_by_text("Get them out.")).to_be_in_viewport()
+
+
+def test_a_phone_that_wakes_never_shows_old_wind_as_live(calm_fair, phone):
+    stage = Stage(phone, calm_fair)
     stage.show({})
     stage.open()
     expect(phone.locator(".banner")).to_have_attribute("data-level", "normal")

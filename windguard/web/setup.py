@@ -1,4 +1,4 @@
-"""Setting up from the page, for admins. docs/setup.md describes the routes."""
+"""Setting up from the page, for admins. docs/site-file.md describes the routes."""
 
 import asyncio
 from collections.abc import Callable

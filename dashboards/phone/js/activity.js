@@ -87,6 +87,8 @@ export function createActivity(most, wanted = () => true) {
     due = Infinity;
     try {
       const [head] = (await request("GET", "events?limit=1")).events;
+      // A log that replaces a damaged one counts from 1 again.
+      if (head?.id < newest) [events, newest] = [null, 0];
       const news = head?.id > newest ? (await request("GET", `events?limit=${WINDOW}`)).events : [];
       const listed = news.filter((event) => event.id > newest && Object.hasOwn(DETAILS, event.type) && wanted(event));
       [events, newest] = [[...listed, ...(events ?? [])].slice(0, WINDOW), news[0]?.id ?? newest];

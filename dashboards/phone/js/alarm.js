@@ -105,7 +105,11 @@ export function createTakeover() {
     const before = new Set(shown.map(({ key }) => key));
     shown = takingOver(view.status);
     if (!shown.length) {
-      if (dialog.open) dialog.close();
+      if (dialog.open) {
+        dialog.close();
+        // What to do next is on the worst card, wherever the page was left.
+        window.scrollTo(0, 0);
+      }
       dialog.remove();
       return;
     }

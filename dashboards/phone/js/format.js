@@ -14,7 +14,7 @@ export const beaufort = (mean) => BEAUFORT.filter((start) => mean >= start).leng
 
 export const toMs = (value, unit) => value * IN_MS[unit];
 
-export const speed = (value, unit) => `${number(value, unit)} ${unit}`;
+export const speed = (value, unit) => `${number(value, unit)}\u00a0${unit}`;
 
 export function duration(seconds) {
   if (seconds < 120) return say("seconds", { n: Math.floor(seconds) });

@@ -5,6 +5,7 @@ import { say } from "../words.js";
 import { HAND_HELD, sensorName } from "./series.js";
 
 const RANGES = ["10m", "1h", "6h", "all"];
+const SHORTEST_MS = 600_000;
 
 /** Leaves an unchanged list alone, since touching it closes a phone's picker. */
 function offer(select, entries, value) {
@@ -19,6 +20,7 @@ function offer(select, entries, value) {
 
 export function createChoices(changed) {
   const choice = { structure: null, sensor: null, range: "1h" };
+  let rangeSettled = false;
   const structures = el("select", { "aria-label": say("chart_structure") });
   const sensors = el("select", { "aria-label": say("chart_sensor"), hidden: true });
   const ranges = RANGES.map((range) => el("button", { value: range }, say(`chart_range_${range}`)));
@@ -48,6 +50,14 @@ export function createChoices(changed) {
     sensors.hidden = sensors.length < 2;
   }
 
+  /** A log that has only just begun would be a sliver at the edge of an hour. */
+  function fitRange({ end, wind, marks }) {
+    if (rangeSettled) return;
+    rangeSettled = true;
+    const young = [...wind, ...marks].every(({ time }) => end - time < SHORTEST_MS);
+    if (young && choice.range === "1h") choose({ range: RANGES[0] });
+  }
+
   structures.addEventListener("change", () => choose({ structure: structures.value, sensor: null }));
   sensors.addEventListener("change", () => choose({ sensor: sensors.value }));
   for (const button of ranges) button.addEventListener("click", () => choose({ range: button.value }));
@@ -57,5 +67,5 @@ export function createChoices(changed) {
     el("div.chart-selects", {}, structures, sensors),
     el("div.chart-ranges", { role: "group", "aria-label": say("chart_range") }, ...ranges),
   );
-  return { node, update, showSensors, value: () => choice };
+  return { node, update, showSensors, fitRange, value: () => choice };
 }

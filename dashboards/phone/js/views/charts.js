@@ -41,7 +41,10 @@ export function create() {
     if (asking !== own) return;
     [asking, failed] = [null, !answer];
     due = Date.now() + (failed ? RETRY_MS : REFRESH_MS[range]);
-    if (answer) chart = inMilliseconds(answer);
+    if (answer) {
+      chart = inMilliseconds(answer);
+      choices.fitRange(chart);
+    }
     if (view.status) draw();
   }
 
