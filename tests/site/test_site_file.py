@@ -66,3 +66,13 @@ def test_a_mistake_names_the_file_the_key_and_the_remedy(load, parts, words):
     with pytest.raises(UserError) as caught:
         load(**parts)
     assert [word for word in ["site.toml", *words] if word not in str(caught.value)] == []
+
+
+def test_the_fleets_password_is_found_beside_the_site_file(tmp_path, monkeypatch):
+    (tmp_path / "etc").mkdir()
+    fleet = '[fleet]\nid = "fair"\nuser = "box"\npassword_file = "secret"'
+    (tmp_path / "etc/site.toml").write_text(site_text(SOURCE, more=fleet))
+    monkeypatch.chdir(tmp_path)
+    for path, password in (("etc/secret", "beside"), ("secret", "in the working folder")):
+        (tmp_path / path).write_text(password)
+        assert load_site("etc/site.toml").fleet.password_file.read_text() == password

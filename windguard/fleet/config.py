@@ -1,5 +1,6 @@
 """The `[fleet]` table of a site file."""
 
+import os
 import re
 from pathlib import Path
 from typing import Self
@@ -38,3 +39,10 @@ class FleetTable(Table):
         if given and not self.user:
             raise ValueError('a password needs its user; add user = "..."')
         return self
+
+    def beside(self, folder: Path) -> Self:
+        """Finds the password in the site file's folder, unless the working folder has it."""
+        file = self.password_file
+        if file is None or os.access(file, os.R_OK):
+            return self
+        return self.model_copy(update={"password_file": folder / file})

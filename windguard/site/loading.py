@@ -112,7 +112,7 @@ def parse_site(text: str, path: Path) -> Site:
         rules=table.rules.rules,
         forecast=table.forecast,
         outlook_alert_percent=table.rules.outlook_alert_percent,
-        fleet=table.fleet,
+        fleet=table.fleet and table.fleet.beside(path.parent),
         url=table.url,
         public_status=table.public_status,
         sensors=sensors,
