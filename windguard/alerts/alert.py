@@ -117,13 +117,15 @@ class Alert:
         return replace(self, parts=(Part("", f"{', '.join(names)}."), *self.parts))
 
     def to_json(self) -> dict[str, Any]:
-        return vars(self) | {"parts": [list(part) for part in self.parts]}
+        # Without the name: after a failed upgrade, the release before must still read this.
+        return vars(self) | {"parts": [list(part[:-1]) for part in self.parts]}
 
     @classmethod
     def from_json(cls, saved: dict[str, Any]) -> "Alert":
+        parts = (Part(*part) for part in saved["parts"])
         typed: dict[str, Any] = {
             "kind": Kind(saved["kind"]),
             "level": saved["level"] and Level(saved["level"]),
-            "parts": tuple(Part(*part) for part in saved["parts"]),
+            "parts": tuple(part._replace(name=part.wind and part.structure) for part in parts),
         }
         return cls(**saved | typed)
