@@ -10,8 +10,8 @@ from pydantic import SecretStr, field_validator, model_validator
 
 from windguard.alerts.alert import ADVISORY_KINDS, Alert, Kind
 from windguard.alerts.channels import Channel, ChannelSettings, DeliveryError, Host
-from windguard.alerts.channels._keys import check_key, read_key
 from windguard.alerts.channels._text import plain
+from windguard.alerts.keys import check_key, read_key
 from windguard.language import phrase
 from windguard.monitor.levels import Level
 

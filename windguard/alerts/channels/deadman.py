@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from windguard.alerts.alert import Alert
 from windguard.alerts.channels import Channel, ChannelSettings, DeliveryError, Host
 from windguard.alerts.channels._http import Http, WebAddress, is_web_address
-from windguard.alerts.channels._keys import check_key, read_key
+from windguard.alerts.keys import check_key, read_key
 from windguard.language import phrase
 
 # Healthchecks may drop more than five pings a minute.

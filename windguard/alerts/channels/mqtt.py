@@ -14,9 +14,9 @@ from pydantic import SecretStr, field_validator, model_validator
 from windguard.alerts.alert import Alert
 from windguard.alerts.channels import Channel, ChannelSettings, DeliveryError, Host
 from windguard.alerts.channels._broker import Broker, Door, Message
-from windguard.alerts.channels._keys import read_key
 from windguard.alerts.channels._text import plain
 from windguard.alerts.channels._topics import LIFETIME_SECONDS, WIND, Topics, fingerprint, unwatched
+from windguard.alerts.keys import read_key
 from windguard.language import phrase
 
 RENEW_SECONDS = 2.0

@@ -9,8 +9,8 @@ from pydantic import SecretStr, model_validator
 from windguard.alerts.alert import LIGHTNING_KINDS, Alert, Kind
 from windguard.alerts.channels import Channel, ChannelSettings, DeliveryError, Host
 from windguard.alerts.channels._http import Answer, Http, WebAddress, encode
-from windguard.alerts.channels._keys import check_key, read_key
 from windguard.alerts.channels._text import fit, fit_body
+from windguard.alerts.keys import check_key, read_key
 from windguard.language import phrase
 from windguard.monitor.levels import Level
 

@@ -9,8 +9,8 @@ from windguard.alerts.alert import LIGHTNING_KINDS, URGENT_LEVELS, Alert, Kind
 from windguard.alerts.channels import Channel, ChannelSettings, DeliveryError, Host
 from windguard.alerts.channels._emergencies import RETRY_SECONDS, RING_SECONDS, Emergencies
 from windguard.alerts.channels._http import Answer, Http, NoAnswerError, WebAddress
-from windguard.alerts.channels._keys import check_key, read_key
 from windguard.alerts.channels._text import fit, fit_body
+from windguard.alerts.keys import check_key, read_key
 from windguard.language import phrase
 from windguard.monitor.levels import Level
 

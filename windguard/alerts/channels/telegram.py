@@ -9,8 +9,8 @@ from windguard.alerts.alert import Alert
 from windguard.alerts.channels import Channel, ChannelSettings, DeliveryError, Host
 from windguard.alerts.channels._bot import Bot, Press
 from windguard.alerts.channels._http import Answer, WebAddress, seconds_to_wait
-from windguard.alerts.channels._keys import check_key, read_key
 from windguard.alerts.channels._text import fit, fit_body
+from windguard.alerts.keys import check_key, read_key
 from windguard.language import phrase
 
 MESSAGE_LENGTH = 4096

@@ -9,8 +9,8 @@ from pydantic import SecretStr, model_validator
 from windguard.alerts.alert import Alert
 from windguard.alerts.channels import Channel, ChannelSettings, DeliveryError, Host
 from windguard.alerts.channels._http import Http, WebAddress, encode, is_web_address
-from windguard.alerts.channels._keys import check_key, read_key
 from windguard.alerts.channels._text import plain
+from windguard.alerts.keys import check_key, read_key
 from windguard.language import phrase
 
 

@@ -8,8 +8,8 @@ from urllib.parse import urlsplit
 from pydantic import SecretStr
 
 from windguard.alerts.channels import DeliveryError
-from windguard.alerts.channels._keys import read_key
 from windguard.alerts.config import AlertConfig, by_id
+from windguard.alerts.keys import read_key
 from windguard.alerts.trial import send_test
 from windguard.language import Voice
 from windguard.monitor.levels import Level
