@@ -68,6 +68,8 @@ def storm(page: Page, service: RunningService, wind: Wind) -> list[bytes]:
     banner = page.locator(".banner")
     expect(page.locator(".brief").first).to_contain_text("8.")
     pictures = [page.screenshot()]
+    # Without some calm behind it, the young mean would be over its limit at Prepare.
+    page.wait_for_timeout(15_000)
     for level, share in (("prepare", 0.9), ("evacuate", 1.08)):
         wind.speed = share * service.structure()["gust_limit"]
         expect(banner).to_have_attribute("data-level", level)

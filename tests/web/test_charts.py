@@ -139,6 +139,9 @@ def test_the_first_minutes_of_a_log_fill_the_shortest_period(calm_fair, phone):
     readout = phone.locator(".chart-readout")
     expect(readout).to_contain_text("highest of 2 s")
     expect(phone.locator("[aria-pressed=true]")).to_have_text("10 min")
+    # Two minutes are drawn, where ten would have a tick for every fifth only.
+    ticks = phone.locator(".chart-plot .time").all_text_contents()
+    assert len(ticks) >= 2 and not all(tick.endswith(("0", "5")) for tick in ticks)
     phone.get_by_role("button", name="1 h").tap()
     expect(readout).to_contain_text("highest of 10 s")
 

@@ -2,10 +2,9 @@
 import { arrange, el } from "../dom.js";
 import { levelWord, lookOf, worstFirst } from "../levels.js";
 import { say } from "../words.js";
-import { HAND_HELD, sensorName } from "./series.js";
+import { HAND_HELD, sensorName, SHORTEST_RANGE_MS } from "./series.js";
 
 const RANGES = ["10m", "1h", "6h", "all"];
-const SHORTEST_MS = 600_000;
 
 /** Leaves an unchanged list alone, since touching it closes a phone's picker. */
 function offer(select, entries, value) {
@@ -54,7 +53,7 @@ export function createChoices(changed) {
   function fitRange({ end, wind, marks }) {
     if (rangeSettled) return;
     rangeSettled = true;
-    const young = [...wind, ...marks].every(({ time }) => end - time < SHORTEST_MS);
+    const young = [...wind, ...marks].every(({ time }) => end - time < SHORTEST_RANGE_MS);
     if (young && choice.range === "1h") choose({ range: RANGES[0] });
   }
 

@@ -4,6 +4,8 @@ import { say } from "../words.js";
 
 export const HAND_HELD = "hand-held";
 export const KINDS = ["gust", "mean"];
+export const SHORTEST_RANGE_MS = 600_000;
+const SHORTEST_DRAWN_MS = 120_000;
 
 export const sensorName = (id) => (id === HAND_HELD ? say("chart_hand_held") : id);
 
@@ -23,6 +25,17 @@ export function inMilliseconds(answer) {
     gaps: spans(answer.gaps),
     struck: spans(answer.struck),
   };
+}
+
+/** Limits are logged at the first start. The time before is no gap, and would fill a young chart. */
+export function sinceLogBegan(chart) {
+  const { end, limits, wind, marks } = chart;
+  const start = Math.min(end - SHORTEST_DRAWN_MS, ...[limits, wind, marks].map(([first]) => first?.time ?? end));
+  if (!limits.length || start <= chart.start || end - chart.start > SHORTEST_RANGE_MS) return chart;
+  const clipped = (spans) => spans.filter(({ to }) => to > start).map(({ from, to }) => ({ from: Math.max(from, start), to }));
+  const gaps = clipped(chart.gaps);
+  const silent = gaps.reduce((sum, { from, to }) => sum + to - from, 0);
+  return { ...chart, start, gaps, struck: clipped(chart.struck), gap_count: gaps.length, gap_seconds: silent / 1000 };
 }
 
 /** The stretches that one line may join. A gap or a missing value ends one. */

@@ -4,7 +4,7 @@ import { createChoices } from "../charts/choices.js";
 import { createCompass } from "../charts/compass.js";
 import { createMarkList } from "../charts/marks.js";
 import { createPlot } from "../charts/plot.js";
-import { inMilliseconds, summary } from "../charts/series.js";
+import { inMilliseconds, sinceLogBegan, summary } from "../charts/series.js";
 import { el, setList, setText } from "../dom.js";
 import { say } from "../words.js";
 
@@ -42,7 +42,7 @@ export function create() {
     [asking, failed] = [null, !answer];
     due = Date.now() + (failed ? RETRY_MS : REFRESH_MS[range]);
     if (answer) {
-      chart = inMilliseconds(answer);
+      chart = sinceLogBegan(inMilliseconds(answer));
       choices.fitRange(chart);
     }
     if (view.status) draw();

@@ -38,9 +38,7 @@ export function reviewStep(plan, { restart, buttons }) {
     }
     for (const node of [introduction, again, ...warnings]) node.remove();
     setText(outcome, say("setup_saved"));
-    // The page's words are loaded once.
-    const leave = plan.site.language === plan.outline.site.language ? restart : () => location.reload();
-    const done = button(say("setup_done"), () => leave((location.hash = "#wind")), "primary");
+    const done = button(say("setup_done"), () => restart((location.hash = "#wind")), "primary");
     buttons.replaceChildren(done);
     done.focus({ preventScroll: true });
     window.scrollTo(0, 0);
