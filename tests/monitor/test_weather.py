@@ -66,6 +66,14 @@ def test_each_near_strike_restarts_thirty_minutes_of_shelter():
     assert told == ["lightning", "lightning_again", "lightning_over"]
 
 
+def test_nobody_is_sent_to_inspect_an_evacuated_structure_under_lightning():
+    rig = Rig().blow(25, 5).blow(3, 1900)
+    assert "Inspect" in rig.advice
+    rig.do(ThunderHeard())
+    assert ("Inspect" in rig.advice, "keep people away" in rig.advice) == (False, True)
+    assert "Inspect" in rig.blow(3, 1801).advice
+
+
 def test_lightning_ends_a_drill_and_outlasts_a_restart():
     rig = Rig().blow(3, 3)
     rig.do(SetDrill(True))

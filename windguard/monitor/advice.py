@@ -103,7 +103,7 @@ def _advice(structure: Structure, gauge: Gauge, lightning: bool) -> Iterator[Phr
         yield from (phrase("advice.drill"), phrase("advice.evacuate"))
         return
     if level is Level.EVACUATE:
-        yield from _evacuation_advice(structure)
+        yield from _evacuation_advice(structure, lightning)
     else:
         if level in (Level.PREPARE, Level.NO_DATA):
             yield phrase(f"advice.{level}")
@@ -120,7 +120,7 @@ def _advice(structure: Structure, gauge: Gauge, lightning: bool) -> Iterator[Phr
         yield phrase("advice.by_hand")
 
 
-def _evacuation_advice(structure: Structure) -> Iterator[Phrase]:
+def _evacuation_advice(structure: Structure, lightning: bool) -> Iterator[Phrase]:
     actions = structure.spec.actions
     waiting = all_clear_wait(structure)
     if structure.snowed_under:
@@ -129,11 +129,11 @@ def _evacuation_advice(structure: Structure) -> Iterator[Phrase]:
         yield phrase(key, depth=structure.snow_cm, limit=limit)
         # Clearing snow is work on the structure, so it waits for the wind.
         windy = structure.evacuate.spans and waiting and waiting.wait > 0
-        yield from (phrase("advice.evacuate"),) if windy else actions.get("snow", ())
+        yield from (phrase("advice.evacuate"),) if windy or lightning else actions.get("snow", ())
         return
     yield phrase("advice.evacuate")
     yield from actions.get(Level.EVACUATE, ())
-    if waiting and not waiting.needs_reason:
+    if waiting and not (waiting.needs_reason or lightning):
         yield phrase("advice.may_reopen")
 
 
