@@ -247,3 +247,23 @@ def test_a_workbook_with_a_cover_sheet(tmp_path):
     sheet.append([None, date(2024, 7, 13), time(18), 5, "9,0", "W"])
     book.save(tmp_path / "wind.xlsx")
     assert_the_wind(list(read_file(tmp_path / "wind.xlsx", FileOptions())))
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells", "wind"),
+    [
+        ("", "5", (5, None, None)),
+        (",gust_ms", "5,9", (5, 9, None)),
+        (",gust_ms", ",9", (None, 9, None)),
+        (",direction_deg", "5,270", (5, None, 270)),
+        (",direction_deg", "5,W", (5, None, 270)),
+        (",direction_deg", "9999,270", None),
+        (",direction_deg", "5,9,270", None),
+    ],
+)
+def test_own_columns_may_be_left_out(tmp_path, columns, cells, wind):
+    path = tmp_path / "wind.csv"
+    usual = ",".join(["2024-07-13T17:00:00Z", "1", *["1"] * columns.count(",")])
+    path.write_text(f"time,speed_ms{columns}\n{usual}\n2024-07-13T18:00:00Z,{cells}\n")
+    _, last = read_file(path, FileOptions())
+    assert last == Reading(*wind, time=TIME) if wind else not isinstance(last, Reading)

@@ -38,7 +38,8 @@ def read(file: WindFile) -> Iterator[Decoded]:
     if header is None:
         raise file.error(f"no header names a wind column; add {EXAMPLE}")
     table = Table(file, header, choose(file, header, parse_option(file.options.columns)))
-    if plain.is_plain(table):
+    is_plain = plain.is_plain(table)
+    if is_plain and ABSENT not in (table.columns.gust, table.columns.direction):
         return plain.read(table)
     file.note(_what_is_read(table))
     if lacks_a_clock(header, table.columns.time):
@@ -49,7 +50,7 @@ def read(file: WindFile) -> Iterator[Decoded]:
         file.times.zone = zone
         unused = "; --timezone was not used" if file.options.timezone else ""
         file.note(f"The times are in {zone}, by the header{unused}")
-    return in_time_order(table)
+    return plain.read(table) if is_plain else in_time_order(table)
 
 
 def _what_is_read(table: Table) -> str:

@@ -3,6 +3,7 @@
 import csv
 import re
 import unicodedata
+from functools import lru_cache
 
 from windguard.monitor.readings import HIGHEST_POSSIBLE_SPEED
 from windguard.sensors.decoding import NUMBER_AND_UNIT, parse_direction, parse_number
@@ -16,6 +17,7 @@ WORD = re.compile(r"\d\d?:\d\d(?::\d\d)? (?:[AaPp][Mm]|[ap])(?!\S)|\S+")
 
 _NO_VALUE = re.compile(r"[-*/_.?—–]*|nan|mm?|nil|nd|n\.?a\.?|n\.v\.t\.?|missing|#[\w/]+[!?]?", re.I)
 _MISSING_CODE = re.compile(r"-?(99+(\.9+)?|[67]999|888+(\.8+)?|3276[78]|3276\.[78])|65535|6553\.5")
+_SHORT_CELL = 16
 _POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
 _COMPASS = {point: 22.5 * at for at, point in enumerate(_POINTS.split())}
 _SPELLED = {"NORTH": "N", "EAST": "E", "SOUTH": "S", "WEST": "W", "Z": "S", "Ø": "E", "V": "W"}
@@ -40,6 +42,10 @@ def split(line: str, separator: str) -> list[str]:
 
 def speed(text: str, measure: Measure | None) -> float | None:
     """In m/s. None for a missing value; ValueError for anything else that is no speed."""
+    return (_known_speed if len(text) <= _SHORT_CELL else _speed)(text, measure)
+
+
+def _speed(text: str, measure: Measure | None) -> float | None:
     text = text.strip().lstrip("'")
     if _NO_VALUE.fullmatch(text):
         return None
@@ -63,6 +69,10 @@ def speed(text: str, measure: Measure | None) -> float | None:
     if not 0 <= value <= HIGHEST_POSSIBLE_SPEED and _MISSING_CODE.fullmatch(f"{number:g}"):
         return None
     return value
+
+
+# A logger writes the same few thousand values over and over.
+_known_speed = lru_cache(4096)(_speed)
 
 
 def has_own_unit(text: str) -> bool:

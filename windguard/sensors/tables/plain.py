@@ -1,5 +1,6 @@
 """The quick way through WindGuard's own CSV, in which a day at 4 Hz has 345,600 rows."""
 
+import re
 from collections.abc import Iterator
 from datetime import datetime
 
@@ -7,7 +8,7 @@ from windguard.monitor.readings import HIGHEST_POSSIBLE_SPEED, Reading
 from windguard.sensors.decoding import Decoded
 from windguard.sensors.tables.rows import Table
 
-_HEADER = "time,speed_ms,gust_ms,direction_deg\n"
+_HEADER = re.compile(r"time,speed_ms(,gust_ms)?(,direction_deg)?\n").fullmatch
 _BLOCK = 64 * 1024
 
 
@@ -23,12 +24,13 @@ def _blocks(table: Table, *, quietly: bool) -> Iterator[list[str]]:
 def is_plain(table: Table) -> bool:
     """Times in UTC sort as text, so this look at the order parses nothing."""
     with table.file.open() as stream:
-        if table.file.options.columns or stream.readline(100) != _HEADER:
+        if table.file.options.columns or not _HEADER(stream.readline(100)):
             return False
-    last = ""
+    last, commas = "", len(table.header.names) - 1
     for lines in _blocks(table, quietly=True):
         text = "".join(lines)
-        if text.count("Z,") != len(lines) or text.count(",") != 3 * len(lines) or "_" in text:
+        fits = {line.count(",") for line in lines} == {commas}
+        if not fits or text.count("Z,") != len(lines) or "_" in text:
             return False
         stamps = [last, *(line.partition("Z,")[0] for line in lines)]
         if '"' in text or not text.isascii() or stamps[-1][4:5] != "-" or stamps != sorted(stamps):
@@ -39,13 +41,15 @@ def is_plain(table: Table) -> bool:
 
 def read(table: Table) -> Iterator[Decoded]:
     parse, top = datetime.fromisoformat, HIGHEST_POSSIBLE_SPEED
+    gust_at, direction_at = table.columns.gust, table.columns.direction
     for lines in _blocks(table, quietly=False):
         for line in lines:
+            row = line.split(",")
+            row.append("")  # What an absent column reads.
             try:
-                stamp, speed_text, gust_text, direction_text = line.split(",")
-                speed, time = float(speed_text), parse(stamp)
-                gust = float(gust_text) if gust_text else None
-                direction = float(direction_text) if direction_text else None
+                speed, time = float(row[1]), parse(row[0])
+                gust = float(row[gust_at]) if row[gust_at] else None
+                direction = float(row[direction_at]) if row[direction_at] else None
             except ValueError:
                 pass
             else:
@@ -53,4 +57,4 @@ def read(table: Table) -> Iterator[Decoded]:
                 if usual and time.tzinfo and (direction is None or 0 <= direction < 360):
                     yield Reading(speed, gust, direction, False, time)
                     continue
-            yield table.decoded([*line.split(","), "", "", "", ""])
+            yield table.decoded(row)
