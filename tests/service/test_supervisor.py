@@ -10,6 +10,7 @@ from tests.support.service import site_text
 SABOTAGE = """
 import os, pathlib, threading
 from windguard.service import core, reloading, supervisor
+supervisor.LOOK_SECONDS = 0.5
 supervisor.UNSOUND_SECONDS = supervisor.LEAST_RUN_SECONDS = 2
 trigger = pathlib.Path(os.environ["TRIGGER"])
 

@@ -13,7 +13,8 @@ from windguard.service import last_site
 from windguard.site import Site, load_site
 from windguard.textfile import read_toml_text
 
-LOOK_SECONDS = 0.7
+LOOK_SECONDS = 1.2
+SETTLE_SECONDS = 0.6
 
 logger = logging.getLogger(__name__)
 
@@ -67,8 +68,12 @@ class SiteWatch:
         self._handled, self._waiting, self._problem = _stamp(self._path), None, None
         last_site.forget(self._data)
 
+    @property
+    def _pause(self) -> float:
+        return LOOK_SECONDS if self._last_look == self._handled else SETTLE_SECONDS
+
     def _run(self) -> None:
-        while not self._stopping.wait(LOOK_SECONDS):
+        while not self._stopping.wait(self._pause):
             with self.busy:
                 self._look()
 

@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 
 from windguard.service.core import Service
 
-LOOK_SECONDS = 1.0
+LOOK_SECONDS = 3.0
 UNSOUND_SECONDS = 10.0
 # A part that dies at every start must not keep the rest from ever watching the wind.
 LEAST_RUN_SECONDS = 60.0

@@ -5,10 +5,12 @@ import errno
 import signal
 import socket
 import ssl
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from types import FrameType
 from typing import NoReturn
 
 import uvicorn
@@ -33,6 +35,7 @@ HEADERS = {
     "X-Content-Type-Options": "nosniff",
 }
 
+_DATE_HEADER_SECONDS = 5.0
 _REMEDIES = {
     errno.EADDRINUSE: "the port is in use. Stop what uses it, or choose another with --port",
     errno.EACCES: "that needs more rights. Choose a port above 1023 with --port",
@@ -106,9 +109,20 @@ def until_stopped() -> Iterator[None]:
 class _DrowsyServer(uvicorn.Server):
     """Uvicorn wakes ten times a second to see if it should stop: a third of a calm site's CPU."""
 
+    _wake: Callable[[], object] | None = None
+
     async def main_loop(self) -> None:
+        told = asyncio.Event()
+        self._wake = partial(asyncio.get_running_loop().call_soon_threadsafe, told.set)
         while not await self.on_tick(0):
-            await asyncio.sleep(1)
+            with suppress(TimeoutError):
+                await asyncio.wait_for(told.wait(), _DATE_HEADER_SECONDS)
+        self._wake = None
+
+    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+        super().handle_exit(sig, frame)
+        if self._wake:
+            self._wake()
 
 
 def serve(service: Service, listener: socket.socket, tls: Tls | None = None) -> None:
