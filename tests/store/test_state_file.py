@@ -116,3 +116,13 @@ def test_a_failing_disk_is_a_fault_until_it_works(tmp_path, running, monkeypatch
     assert running.flush(30)
     assert (running.faults(), running.alive()) == ([], True)
     assert StateFile(tmp_path).load() == {"n": 1}
+
+
+@pytest.mark.parametrize("state", [{"level": "watch"}, {"not JSON": object()}])
+def test_the_log_is_woken_after_a_save_whether_or_not_it_worked(tmp_path, state):
+    woken = threading.Event()
+    file = StateFile(tmp_path, after_save=woken.set)
+    file.start()
+    file.save(state)
+    assert woken.wait(30)
+    file.stop()

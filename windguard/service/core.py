@@ -70,7 +70,7 @@ class Service:
         self._data, self._simulated = data, simulated
         self._lock = threading.Lock()
         self._recorder = Recorder(self.database)
-        self._state = StateFile(data)
+        self._state = StateFile(data, after_save=self._recorder.wake)
         self.forecasting = Forecasting(data)
         self._advisors: tuple[Advisor, ...] = (
             PowerWatch(),

@@ -16,7 +16,6 @@ from windguard.store.rows import EventRow, Second
 
 BATCH_SECONDS = 3.0
 RETRY_SECONDS = 1.0
-ALARM_FIRST_SECONDS = 0.02
 MAX_WAITING_EVENTS = 2_000
 MAX_WAITING_SECONDS = 20_000
 HOUR_SECONDS = 3600.0
@@ -73,6 +72,7 @@ class Recorder:
             self._filling[sensor] = second, began
 
     def log(self, entries: Sequence[Entry]) -> None:
+        """They are written at `wake`, `flush` or the next batch: telling people comes first."""
         with self._changed:
             news = map(rows.entry_for_now, self._clock.look())
             plain = map(rows.event_row, (*news, *entries))
@@ -85,6 +85,10 @@ class Recorder:
                 self._events.setdefault(row["uid"], row)
                 if len(self._events) > MAX_WAITING_EVENTS:
                     self._drop_an_event()
+
+    def wake(self) -> None:
+        with self._changed:
+            if self._events:
                 self._changed.notify_all()
 
     def pending(self) -> list[EventRow]:
@@ -94,6 +98,7 @@ class Recorder:
     def flush(self, timeout: float) -> bool:
         """Waits until every event logged so far is committed."""
         with self._changed:
+            self.wake()
             awaited, lost = set(self._events), self._lost_events
             gone = self._changed.wait_for(lambda: awaited.isdisjoint(self._events), timeout)
             return gone and self._lost_events <= lost
@@ -132,9 +137,6 @@ class Recorder:
                     self._changed.wait_for(
                         lambda: self._stopping or self._events, batch_due - time.monotonic()
                     )
-                    if self._events:
-                        # Telling people comes first; the state file holds these events meanwhile.
-                        self._changed.wait_for(lambda: self._stopping, ALARM_FIRST_SECONDS)
                 stopping = self._stopping
                 self.log([])  # The clock is watched in quiet times too.
                 events, seconds = self.pending(), self._take_seconds()

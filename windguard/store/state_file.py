@@ -29,16 +29,17 @@ logger = logging.getLogger(__name__)
 
 
 class StateFile:
-    def __init__(self, folder: Path) -> None:
-        self._folder = Path(folder)
+    def __init__(self, folder: Path, after_save: Callable[[], None] = lambda: None) -> None:
+        """`after_save` wakes other work that has let the alarm go first."""
+        self._folder, self._after_save = Path(folder), after_save
         self._paths = [self._folder / f"state-{slot}.bin" for slot in "ab"]
         lock = threading.Lock()
         # One for each kind of waiter, so that an alarm wakes no thread in vain.
         self._changed, self._to_write, self._to_sync = (threading.Condition(lock) for _ in range(3))
-        self._hurry = threading.Event()
         self._state: dict[str, Any] | None = None
         # How many calls of `save` have been made, are with the kernel, and are on the disk.
         self._saved = self._written = self._synced = 0
+        self._awaited = 0  # The last that someone needs on the disk.
         self._failure: Cause | None = None
         self._stopped = threading.Event()
         self._slot_lock = threading.Lock()
@@ -47,7 +48,11 @@ class StateFile:
         self._threads = [
             threading.Thread(target=self._repeat, args=work, name=name, daemon=True)
             for name, work in {
-                "state-write": (self._write, self._to_write, lambda: self._written < self._saved),
+                "state-write": (
+                    self._write_and_pause,
+                    self._to_write,
+                    lambda: self._written < self._saved,
+                ),
                 "state-sync": (self._sync, self._to_sync, lambda: self._synced < self._written),
             }.items()
         ]
@@ -82,9 +87,8 @@ class StateFile:
     def flush(self, timeout: float) -> bool:
         """Waits until the last state saved, or a newer one, is on the disk."""
         with self._changed:
-            awaited = self._saved
-            if self._synced < awaited:
-                self._hurry.set()
+            awaited = self._awaited = self._saved
+            self._to_write.notify()
             return self._changed.wait_for(lambda: self._synced >= awaited, timeout)
 
     def hand_over(self, timeout: float) -> bool:
@@ -151,6 +155,20 @@ class StateFile:
             self._descriptors = [os.dup(first.fileno()), os.dup(second.fileno())]
         self._sequence = max(0, sequences[newer])
 
+    def _write_and_pause(self) -> None:
+        """Each thread that wakes takes time from the alarm, so the sync is woken a moment later."""
+
+        def pressed() -> bool:
+            return self._written < self._saved or self._synced < self._awaited
+
+        try:
+            self._write()
+            with self._changed:
+                self._to_write.wait_for(pressed, ALARM_FIRST_SECONDS)
+                self._to_sync.notify()
+        finally:
+            self._after_save()
+
     def _write(self) -> None:
         with self._slot_lock:
             if not self._descriptors:
@@ -165,9 +183,6 @@ class StateFile:
             self._note_written(number)
 
     def _sync(self) -> None:
-        # A sync keeps a core busy that the alarm needs first. An officer's action does not wait.
-        self._hurry.wait(ALARM_FIRST_SECONDS)
-        self._hurry.clear()
         with self._slot_lock:
             descriptor, sequence = self._descriptors[0], self._sequence
         try:
@@ -190,4 +205,4 @@ class StateFile:
         with self._changed:
             self._written = number
             self._changed.notify_all()
-            (self._to_sync if number > self._synced else self._to_write).notify()
+            self._to_write.notify()

@@ -1,5 +1,6 @@
 """The status route, which every phone asks for twice a second."""
 
+import os
 from typing import Any
 
 from fastapi import Request, Response
@@ -24,6 +25,8 @@ class StatusRoute:
 
     async def answer(self, request: Request) -> Response:
         await self._gate.admit_onlooker(request)
+        # On a shared core, a sensor's thread with a reading in hand goes before any onlooker.
+        os.sched_yield()
         status = self._service.status()
         if status is not self._status:
             self._body, self._status = bytes(JSONResponse(status).body), status
