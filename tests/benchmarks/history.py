@@ -14,7 +14,7 @@ from windguard.monitor.levels import Level
 from windguard.store.database import Database
 
 HOURS = 6, 60
-STARTS, QUESTIONS = 4, 60
+STARTS, QUESTIONS = 8, 300
 # "No slower", with room for the noise between two runs of the same thing.
 NO_SLOWER = 1.1
 
