@@ -8,7 +8,7 @@ from windguard.language import Phrase, phrase
 from windguard.limits import Exposure
 from windguard.monitor.events import Measurement
 from windguard.monitor.health import Health
-from windguard.monitor.history import History, Moment, mean_direction, peak_of
+from windguard.monitor.history import History, Moment
 from windguard.monitor.readings import Flaw, Reading
 from windguard.monitor.specs import Rules, SensorSpec
 from windguard.monitor.views import Fault, SensorView
@@ -228,9 +228,7 @@ class Gauge:
         return Fault(f"sensor:{self.id}", phrase("sensor.fault", sensor=self.id, problem=problem))
 
     def view(self, now: float) -> SensorView:
-        recent = self.history.since(self._recent_start(now))
-        if self.open:
-            recent.append(self.open)
+        recent = self._recent_start(now)
         return SensorView(
             id=self.id,
             ok=self.ok,
@@ -241,11 +239,11 @@ class Gauge:
             long_calm=self.health.long_calm,
             age=None if self.measured_at == -math.inf else max(0.0, now - self.measured_at),
             gust=self.gust if self.ok else None,
-            peak=peak_of(recent) if self.in_service else None,
+            peak=self.history.peak(recent, self.open) if self.in_service else None,
             mean=self.mean if self.ok else None,
             provisional=self.provisional,
             trend=self.history.trend(self.measured_at, self.meter.step) if self.ok else None,
-            direction=mean_direction(recent) if self.ok else None,
+            direction=self.history.direction(recent, self.open) if self.ok else None,
             problem=self.problem(now),
             rejected=dict(self._rejected),
         )
