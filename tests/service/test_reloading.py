@@ -1,5 +1,9 @@
+import os
+
 from tests.support.basics import free_port, wait_for, windguard
 from tests.support.service import site_text
+from windguard.service.reloading import SiteWatch
+from windguard.site.loading import parse_site
 
 BAR = '[[structures]]\nid = "bar"\ngust_limit = "40 m/s"\n'
 
@@ -68,3 +72,14 @@ def test_a_power_cut_does_not_end_the_watch_while_the_file_has_a_mistake(serve, 
     service.site.write_text(good)
     wait_for(lambda: "site-file" not in faults(service))
     assert not kept.exists()
+
+
+def test_a_site_from_a_pipe_is_read_once(tmp_path):
+    pipe = tmp_path / "pipe"
+    os.mkfifo(pipe)
+    site = parse_site(site_text("udp://127.0.0.1:10110"), pipe)
+    writer = os.open(pipe, os.O_RDWR | os.O_NONBLOCK)
+    os.write(writer, b"untouched")
+    SiteWatch(lambda: site, tmp_path, print)
+    assert os.read(writer, 100) == b"untouched"
+    os.close(writer)

@@ -29,8 +29,10 @@ def _stamp(path: Path) -> tuple[int, ...]:
 
 def _is_saved(site: Site) -> bool:
     try:
+        if site.path.is_fifo():
+            return True  # A pipe can be read only once.
         return read_toml_text(site.path) == site.text
-    except UserError:
+    except (UserError, OSError):
         return False
 
 
