@@ -11,6 +11,7 @@ from windguard.monitor.commands import (
     ConfirmCalm,
     HandReading,
     InvalidError,
+    LowerLimit,
     RefusedError,
     Strike,
 )
@@ -232,3 +233,11 @@ def test_gusts_beside_speeds_leave_a_mean_limit_alone(tmp_path):
         rig.read(None, gust=20)
         rig.monitor.tick(rig.now)
     assert (rig.level, rig.view().gust_limit) == ("normal", None)
+
+
+@pytest.mark.parametrize(("gust", "mean", "limit"), [(50, None, 10), (50, 5, 5), (8, None, 8)])
+def test_a_lowered_gust_limit_never_lifts_the_mean_limit_off_gusts(tmp_path, gust, mean, limit):
+    rig = Rig.of_site(tmp_path, MEAN_ONLY).wait(20)
+    rig.do(LowerLimit("main", gust, mean))
+    rig.do(HandReading(limit))
+    assert (rig.level, rig.view().gust_limit) == ("evacuate", limit)

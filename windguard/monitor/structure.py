@@ -97,8 +97,10 @@ class Structure:
         self.gates = []
         for gauge in self.gauges:
             unlowered = bounds_of(self.state.limits[gauge.id], gauge.sectors)
-            bounds = unlowered.lowest(self.lowered), unlowered
-            self.gates.append((gauge, Gate(gauge.id, *(_within_reach(b, gauge) for b in bounds))))
+            # An officer's gust limit comes last, or it would take the mean limit's place.
+            reachable = _within_reach(unlowered.lowest(Bounds(mean=self.lowered.mean)), gauge)
+            gate = Gate(gauge.id, reachable.lowest(self.lowered), _within_reach(unlowered, gauge))
+            self.gates.append((gauge, gate))
         self.rated = self.is_rated(self.state)
 
     def is_rated(self, state: StateSpec) -> bool:
