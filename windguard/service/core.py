@@ -9,7 +9,7 @@ import math
 import threading
 import time
 import uuid
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, suppress
 from datetime import UTC, datetime
 from pathlib import Path
@@ -300,8 +300,8 @@ class Service:
         finally:
             self._save()
 
-    def _views(self, only: Container[str] | None = None) -> dict[str, StructureView]:
-        return self._monitor.structures(self._monitor.sensors(time.monotonic()), only)
+    def _views(self, only: Iterable[str] | None = None) -> dict[str, StructureView]:
+        return Look(self._monitor, time.monotonic()).structures(only)
 
     def _save(self) -> None:
         self._saved_at = time.monotonic()

@@ -13,7 +13,7 @@ from pathlib import Path
 from windguard.errors import UserError
 from windguard.site import Site, load_site
 from windguard.site.loading import parse_site
-from windguard.store.lock import sync
+from windguard.store.lock import write_privately
 from windguard.textfile import MAX_TOML_BYTES
 
 NAME = "site-in-force.toml"
@@ -22,13 +22,8 @@ logger = logging.getLogger(__name__)
 
 
 def keep(site: Site, data: Path) -> None:
-    draft = (data / NAME).with_suffix(".new")
     try:
-        draft.touch(0o600)  # It may hold passwords.
-        draft.write_bytes(_heading(site.path) + site.text.encode())
-        sync(draft)
-        draft.replace(data / NAME)
-        sync(data)
+        write_privately(data / NAME, _heading(site.path) + site.text.encode())
     except OSError as error:
         logger.error("The site in force cannot be kept for a restart: %s", error)
 

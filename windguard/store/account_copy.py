@@ -2,12 +2,11 @@
 
 import json
 import logging
-import os
 from pathlib import Path
 
 from sqlalchemy import Connection, insert, select
 
-from windguard.store.lock import sync
+from windguard.store.lock import write_privately
 from windguard.store.tables import tokens, users
 
 NAME = "accounts.json"
@@ -21,12 +20,7 @@ def write(connection: Connection, folder: Path) -> None:
         table.name: [row._asdict() for row in connection.execute(select(table))]
         for table in (users, tokens)
     }
-    draft = folder / f"{NAME}.new"
-    with open(draft, "w", opener=lambda path, flags: os.open(path, flags, 0o600)) as file:
-        json.dump(tables, file)
-    sync(draft)
-    draft.replace(folder / NAME)
-    sync(folder)
+    write_privately(folder / NAME, json.dumps(tables).encode())
 
 
 def restore(connection: Connection, folder: Path) -> int:

@@ -42,3 +42,13 @@ def sync(path: Path) -> None:
         os.fsync(descriptor)
     finally:
         os.close(descriptor)
+
+
+def write_privately(path: Path, content: bytes) -> None:
+    """For its owner alone. A power cut leaves the old file or the new one."""
+    draft = path.with_name(f"{path.name}.new")
+    with open(draft, "wb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
+        file.write(content)
+    sync(draft)
+    draft.replace(path)
+    sync(path.parent)
